@@ -1,0 +1,53 @@
+use serde::{Deserialize, Serialize};
+
+use crate::Stream;
+
+/// Which derivatives a study wants of a path.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Derivatives {
+    /// None: the path should spend no time on them, nor warn about them.
+    None,
+    /// Those of the cost. Reporting those of every metric does as well.
+    Cost,
+    /// Those of every metric.
+    All,
+}
+
+/// What a [`Model`](super::Model) needs to start a path.
+#[derive(Debug, Clone, Copy)]
+pub struct Start<'a> {
+    pub(crate) seed: u64,
+    pub(crate) replication: u64,
+    pub(crate) values: &'a [f64],
+    pub(crate) weights: &'a [f64],
+    pub(crate) derivatives: Derivatives,
+    pub(crate) recording: bool,
+}
+
+impl Start<'_> {
+    /// This replication's stream for the source called `key`.
+    pub fn stream(&self, key: &str) -> Stream {
+        Stream::new(self.seed, self.replication, key)
+    }
+
+    /// The parameters' values at time 0.
+    pub fn values(&self) -> &[f64] {
+        self.values
+    }
+
+    /// Each metric's weight in the cost.
+    pub fn weights(&self) -> &[f64] {
+        self.weights
+    }
+
+    /// Which derivatives are wanted. It is [`Derivatives::None`] if there are no parameters.
+    pub fn derivatives(&self) -> Derivatives {
+        self.derivatives
+    }
+
+    /// Whether the path is wanted for a plot, through [`Tally::record`](super::Tally::record).
+    pub fn is_recording(&self) -> bool {
+        self.recording
+    }
+}
