@@ -1,0 +1,203 @@
+//! One path of the discrete queue, with the estimators that were asked for.
+
+use ipa_core::{
+    Result, Warning,
+    model::{Derivatives, Path, Start, Tally},
+};
+
+use super::{
+    TaskQueue,
+    model::Workload,
+    plot::Plot,
+    source::{BATCH, Source},
+};
+use crate::{
+    FluidRules, TaskMetrics,
+    estimators::{Lanes, Propagation},
+    metrics::Totals,
+    station::{Station, UNLIMITED},
+};
+
+#[derive(Debug)]
+pub(super) struct TaskPath<'a> {
+    queue: &'a TaskQueue,
+    source: Source<'a>,
+    /// At least one. They all see the same tasks, and agree on the metrics.
+    followers: Vec<Follower>,
+    plot: Option<Plot>,
+    warnings: Vec<Warning>,
+}
+
+/// A copy of the queue with one estimator.
+#[derive(Debug)]
+enum Follower {
+    /// Has a second lane, for K + 1, if it has the capacity's parameter.
+    Finite {
+        lanes: Lanes,
+        parameter: Option<usize>,
+    },
+    Fluid {
+        station: Station,
+        rules: FluidRules,
+        parameter: usize,
+    },
+    Lindley {
+        station: Station,
+        propagation: Propagation,
+        parameters: Vec<usize>,
+        slopes: Vec<f64>,
+    },
+}
+
+impl<'a> TaskPath<'a> {
+    pub(super) fn new(queue: &'a TaskQueue, start: &Start) -> Result<Self> {
+        let source = Source::new(queue, start)?;
+        let (servers, capacity) = queue.layout(start.values());
+        let station = Station::new(servers, capacity);
+        let (mut followers, mut warnings) = (Vec::new(), Vec::new());
+        if start.derivatives() != Derivatives::None {
+            followers.extend(queue.capacity_parameter().map(|parameter| match &queue.rules {
+                Some(rules) => {
+                    let rules = rules.adapted(servers, source.ticks().per_unit());
+                    Follower::Fluid { station: station.clone(), rules, parameter }
+                }
+                None => Follower::Finite {
+                    lanes: Lanes::new(servers, capacity, 2),
+                    parameter: Some(parameter),
+                },
+            }));
+            let parameters = queue.service_parameters();
+            if !parameters.is_empty() {
+                let propagation = Propagation::new(servers, parameters.len());
+                followers.push(Follower::Lindley {
+                    station: station.clone(),
+                    propagation,
+                    parameters,
+                    slopes: Vec::new(),
+                });
+            }
+            warnings = queue.biases();
+        }
+        if followers.is_empty() {
+            followers.push(Follower::Finite {
+                lanes: Lanes::new(servers, capacity, 1),
+                parameter: None,
+            });
+        }
+        if let Workload::Log { log, .. } = &queue.workload {
+            warnings.extend(log.assumption());
+        }
+        let plot =
+            start.is_recording().then(|| Plot::new(station, source.ticks(), queue.has_deadlines()));
+        Ok(Self { queue, source, followers, plot, warnings })
+    }
+}
+
+impl Path for TaskPath<'_> {
+    fn advance(&mut self, until: f64, values: &[f64], tally: &mut Tally) -> Result<()> {
+        let (servers, capacity) = self.queue.layout(values);
+        let per_unit = self.source.ticks().per_unit();
+        self.source.resume(values);
+        self.followers.iter_mut().for_each(|follower| follower.resume(servers, capacity));
+        loop {
+            self.source.refill(until, values, tally)?;
+            let batch = self.source.batch();
+            self.followers.iter_mut().for_each(|follower| follower.serve(&self.source, values));
+            if let Some(plot) = &mut self.plot {
+                plot.draw(batch, capacity, tally);
+            }
+            tally.count(
+                batch.len() as u64,
+                batch.arrivals.last().map_or(until, |last| last / per_unit),
+            )?;
+            if batch.len() < BATCH {
+                break;
+            }
+        }
+
+        let totals = self.followers[0].totals();
+        for (metric, value) in
+            totals.metrics().in_units(per_unit).to_array().into_iter().enumerate()
+        {
+            tally.set(metric, value);
+        }
+        for (parameter, gradient) in self.followers.iter().flat_map(Follower::gradients) {
+            for (metric, slope) in gradient.in_units(per_unit).to_array().into_iter().enumerate() {
+                tally.add_slope(metric, parameter, slope);
+            }
+        }
+        self.warnings.iter().for_each(|warning| tally.warn(warning.clone()));
+        if totals.arrived() == 0 {
+            tally.warn(Warning::FewSamples {
+                what: "tasks on a path".into(),
+                count: 0,
+                needed: 100,
+            });
+        }
+        Ok(())
+    }
+}
+
+impl TaskQueue {
+    /// The number of servers and the capacity.
+    fn layout(&self, values: &[f64]) -> (usize, usize) {
+        let capacity = self.capacity.map_or(UNLIMITED, |capacity| capacity.value(values) as usize);
+        (self.servers.value(values) as usize, capacity)
+    }
+}
+
+impl Follower {
+    fn resume(&mut self, servers: usize, capacity: usize) {
+        match self {
+            Self::Finite { lanes, .. } => {
+                lanes.reset();
+                lanes.rearrange(servers, capacity);
+            }
+            Self::Fluid { station, rules, .. } => {
+                rules.reset();
+                station.capacity = capacity;
+            }
+            Self::Lindley { station, propagation, .. } => {
+                propagation.reset();
+                station.capacity = capacity;
+            }
+        }
+    }
+
+    fn serve(&mut self, source: &Source, values: &[f64]) {
+        match self {
+            Self::Finite { lanes, .. } => lanes.serve(source.batch()),
+            Self::Fluid { station, rules, .. } => station.serve(source.batch(), rules),
+            Self::Lindley { station, propagation, parameters, slopes } => {
+                slopes.clear();
+                parameters
+                    .iter()
+                    .for_each(|&parameter| source.service_slopes(parameter, values, slopes));
+                propagation.serve(station, source.batch(), slopes);
+            }
+        }
+    }
+
+    fn totals(&self) -> Totals {
+        match self {
+            Self::Finite { lanes, .. } => lanes.totals().next().unwrap_or_default(),
+            Self::Fluid { rules, .. } => rules.totals,
+            Self::Lindley { propagation, .. } => propagation.totals,
+        }
+    }
+
+    /// The metrics' gradient in each parameter that this estimator serves.
+    fn gradients(&self) -> Vec<(usize, TaskMetrics)> {
+        match self {
+            Self::Finite { lanes, parameter } => {
+                let steps =
+                    lanes.totals().skip(1).map(|next| next.metrics() - self.totals().metrics());
+                parameter.iter().copied().zip(steps).collect()
+            }
+            Self::Fluid { rules, parameter, .. } => vec![(*parameter, rules.gradient())],
+            Self::Lindley { propagation, parameters, .. } => {
+                parameters.iter().copied().zip(propagation.gradients()).collect()
+            }
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! The fluid model's derivatives, read off a discrete path.
+
+use ipa_core::{Error, model::Domain};
+
+use crate::{
+    TaskMetrics,
+    metrics::Totals,
+    settings,
+    station::Observer,
+    task::{Gate, Task, TaskError, is_duration},
+};
+
+/// The default c as a share of the service rate: the paper's 0.2 at its 50 tasks a second.
+const RELATIVE_DAMPING: f64 = 0.004;
+
+/// The default number of tasks that a rate estimate remembers.
+const WINDOW: usize = 20;
+
+/// The fluid model's derivatives in the capacity, estimated from what a discrete queue did.
+///
+/// These are the rules of section 4.3 of Cassandras, Wardi, Panayiotou and Yao. A busy period
+/// counts as full from its first lost task until a task is next served without a wait. With N
+/// tasks arrived and α, β the estimated rates of arrival and service:
+///
+/// | Metric | Derivative, times N |
+/// | --- | --- |
+/// | `loss` | −1 for each full busy period |
+/// | `late` | α / (c + \|α − β\|) for each change between on time and late in one |
+/// | `tardiness` | 1 / β for each late task in one |
+/// | `sojourn` | 1 / β for each task served in one (N counts admitted tasks here) |
+///
+/// They need nothing of a lost task but its arrival, but only approximate W(K + 1) − W(K): closely
+/// for loss, roughly for the rest. [`FinitePerturbation`](crate::FinitePerturbation) is exact.
+///
+/// ```
+/// use deadline_tasks::{FluidRules, Task};
+///
+/// let mut rules = FluidRules::new(1)?;
+/// rules.served(Task::new(0.0, 2.0), 0.0)?;
+/// rules.served(Task::new(0.5, 2.0), 1.5)?;
+/// rules.lost(1.0)?;
+/// rules.lost(1.5)?;
+/// // One more place would save one of the two lost tasks.
+/// assert_eq!(rules.gradient().loss, -0.25);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct FluidRules {
+    gate: Gate,
+    servers: f64,
+    damping: Option<f64>,
+    last_arrival: Option<f64>,
+    gap: MovingMean,
+    service: MovingMean,
+    /// Whether x′ = 1.
+    full: bool,
+    was_late: bool,
+    pub(crate) totals: Totals,
+    /// The derivatives of the sums in `totals`.
+    sums: TaskMetrics,
+}
+
+impl FluidRules {
+    /// Watches a queue with this many servers.
+    ///
+    /// # Errors
+    /// If there is no server.
+    pub fn new(servers: usize) -> Result<Self, Error> {
+        Ok(Self {
+            gate: Gate::OPEN,
+            servers: settings::servers(servers)? as f64,
+            damping: None,
+            last_arrival: None,
+            gap: MovingMean::new(WINDOW),
+            service: MovingMean::new(WINDOW),
+            full: false,
+            was_late: false,
+            totals: Totals::default(),
+            sums: TaskMetrics::default(),
+        })
+    }
+
+    /// Sets how many tasks the estimates of α and β remember. The default is 20.
+    ///
+    /// # Errors
+    /// If it is 0.
+    pub fn rate_window(mut self, tasks: usize) -> Result<Self, Error> {
+        let weight = MovingMean::new(settings::at_least_one("rate_window", tasks)?).least_weight;
+        (self.gap.least_weight, self.service.least_weight) = (weight, weight);
+        Ok(self)
+    }
+
+    /// Sets the rate c, which keeps the rule for `late` finite where α is close to β. The default
+    /// is 0.4 % of β.
+    ///
+    /// # Errors
+    /// Unless it is positive and finite.
+    pub fn damping(mut self, rate: f64) -> Result<Self, Error> {
+        self.damping = Some(Domain::POSITIVE.check("damping", rate)?);
+        Ok(self)
+    }
+
+    /// Takes the next task in order of arrival, which waited for `wait` before its service began.
+    ///
+    /// # Errors
+    /// If a time is out of range, or the task arrived before the last.
+    pub fn served(&mut self, task: Task, wait: f64) -> Result<(), TaskError> {
+        if !is_duration(wait) {
+            return Err(TaskError::Wait(wait));
+        }
+        self.gate.pass(&task)?;
+        Observer::served(self, task, wait);
+        Ok(())
+    }
+
+    /// Takes the next task in order of arrival, which was turned away.
+    ///
+    /// # Errors
+    /// If the time is not finite, or the task arrived before the last.
+    pub fn lost(&mut self, arrival: f64) -> Result<(), TaskError> {
+        let task = Task::new(arrival, 0.0);
+        self.gate.pass(&task)?;
+        Observer::lost(self, task);
+        Ok(())
+    }
+
+    /// The metrics of the tasks seen.
+    pub fn metrics(&self) -> TaskMetrics {
+        self.totals.metrics()
+    }
+
+    /// The metrics' derivatives in the capacity.
+    pub fn gradient(&self) -> TaskMetrics {
+        TaskMetrics {
+            loss: self.totals.per_arrived(self.sums.loss),
+            late: self.totals.per_arrived(self.sums.late),
+            tardiness: self.totals.per_arrived(self.sums.tardiness),
+            sojourn: self.totals.per_admitted(self.sums.sojourn),
+        }
+    }
+
+    /// Starts the metrics and their derivatives afresh. The rates and the busy period carry on.
+    pub fn reset(&mut self) {
+        (self.totals, self.sums) = Default::default();
+    }
+
+    /// The same settings for another number of servers, and for times in ticks.
+    pub(crate) fn adapted(&self, servers: usize, ticks_per_unit: f64) -> Self {
+        Self {
+            servers: servers as f64,
+            damping: self.damping.map(|rate| rate / ticks_per_unit),
+            ..self.clone()
+        }
+    }
+
+    fn arrive(&mut self, arrival: f64) {
+        if let Some(last) = self.last_arrival.replace(arrival) {
+            self.gap.add(arrival - last);
+        }
+    }
+
+    /// How many tasks change sides when the time of a crossing moves by 1 / (c + |α − β|).
+    fn crossing(&self, pace: f64) -> f64 {
+        if pace == 0.0 {
+            return 0.0;
+        }
+        // Written in β / α and c / α, which stay finite when arrivals coincide.
+        let (gap, rate) = (self.gap.mean, pace.recip());
+        let damping = self.damping.unwrap_or(RELATIVE_DAMPING * rate);
+        (damping * gap + (1.0 - rate * gap).abs()).recip()
+    }
+}
+
+impl Observer for FluidRules {
+    fn lost(&mut self, task: Task) {
+        self.arrive(task.arrival);
+        self.totals.lost(task);
+        if !self.full {
+            self.full = true;
+            self.sums.loss -= 1.0;
+        }
+    }
+
+    fn served(&mut self, task: Task, backlog: f64) {
+        self.arrive(task.arrival);
+        self.service.add(task.service);
+        self.totals.served(task, backlog);
+        self.full &= backlog > 0.0;
+        let late = task.sojourn(backlog) > task.deadline;
+        if self.full {
+            let pace = self.service.mean / self.servers;
+            self.sums.sojourn += pace;
+            if late {
+                self.sums.tardiness += pace;
+            }
+            if late != self.was_late {
+                self.sums.late += self.crossing(pace);
+            }
+        }
+        self.was_late = late;
+    }
+}
+
+/// A plain mean of the first values, and an exponentially weighted one from there.
+#[derive(Clone, Copy, Debug)]
+struct MovingMean {
+    mean: f64,
+    weight: f64,
+    least_weight: f64,
+}
+
+impl MovingMean {
+    fn new(window: usize) -> Self {
+        Self { mean: 0.0, weight: 1.0, least_weight: (window as f64).recip() }
+    }
+
+    fn add(&mut self, value: f64) {
+        self.mean += self.weight * (value - self.mean);
+        if self.weight > self.least_weight {
+            self.weight = (self.weight / (1.0 + self.weight)).max(self.least_weight);
+        }
+    }
+}

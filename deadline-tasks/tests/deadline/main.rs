@@ -1,0 +1,10 @@
+//! The crate against closed forms, reruns and differences.
+
+mod controller;
+mod finite;
+mod fluid_rules;
+mod lindley;
+mod logs;
+mod queue;
+mod reference;
+mod support;
