@@ -94,6 +94,30 @@ impl Law {
         }
     }
 
+    /// `[a, b]` if every draw x has the derivative a + b x in `parameter`, as it does in a location
+    /// or a scale.
+    pub fn affine_slope(&self, parameter: usize) -> Option<[f64; 2]> {
+        let [first, second] =
+            self.parameters.map(|argument| f64::from(argument == Some(parameter)));
+        match self.shape {
+            Shape::Fixed(_) => Some([first, 0.0]),
+            Shape::Exponential { mean } => Some([0.0, first / mean]),
+            Shape::Uniform { low, high } if low < high => {
+                let b = (second - first) / (high - low);
+                Some([first - b * low, b])
+            }
+            Shape::LogNormal { .. } if second == 0.0 => Some([0.0, first]),
+            Shape::Gamma { scale, .. }
+            | Shape::Weibull { scale, .. }
+            | Shape::Pareto { scale, .. }
+                if first == 0.0 =>
+            {
+                Some([0.0, second / scale])
+            }
+            _ => None,
+        }
+    }
+
     #[inline]
     fn slope(&self, value: f64, in_first: bool) -> f64 {
         match self.shape {
