@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     FluidRules, TaskMetrics,
-    estimators::{Lanes, Propagation},
+    estimators::{Direction, Lanes},
     metrics::Totals,
     station::{Station, UNLIMITED},
 };
@@ -42,10 +42,9 @@ enum Follower {
         parameter: usize,
     },
     Lindley {
-        station: Station,
-        propagation: Propagation,
-        parameters: Vec<usize>,
+        direction: Direction,
         slopes: Vec<f64>,
+        parameter: usize,
     },
 }
 
@@ -66,16 +65,13 @@ impl<'a> TaskPath<'a> {
                     parameter: Some(parameter),
                 },
             }));
-            let parameters = queue.service_parameters();
-            if !parameters.is_empty() {
-                let propagation = Propagation::new(servers, parameters.len());
-                followers.push(Follower::Lindley {
-                    station: station.clone(),
-                    propagation,
-                    parameters,
+            followers.extend(queue.service_parameters().into_iter().map(|parameter| {
+                Follower::Lindley {
+                    direction: Direction::new(station.clone()),
                     slopes: Vec::new(),
-                });
-            }
+                    parameter,
+                }
+            }));
             warnings = queue.biases();
         }
         if followers.is_empty() {
@@ -121,7 +117,7 @@ impl Path for TaskPath<'_> {
         {
             tally.set(metric, value);
         }
-        for (parameter, gradient) in self.followers.iter().flat_map(Follower::gradients) {
+        for (parameter, gradient) in self.followers.iter().filter_map(Follower::gradient) {
             for (metric, slope) in gradient.in_units(per_unit).to_array().into_iter().enumerate() {
                 tally.add_slope(metric, parameter, slope);
             }
@@ -157,9 +153,9 @@ impl Follower {
                 rules.reset();
                 station.capacity = capacity;
             }
-            Self::Lindley { station, propagation, .. } => {
-                propagation.reset();
-                station.capacity = capacity;
+            Self::Lindley { direction, .. } => {
+                direction.sums = Default::default();
+                direction.station.capacity = capacity;
             }
         }
     }
@@ -168,12 +164,9 @@ impl Follower {
         match self {
             Self::Finite { lanes, .. } => lanes.serve(source.batch()),
             Self::Fluid { station, rules, .. } => station.serve(source.batch(), rules),
-            Self::Lindley { station, propagation, parameters, slopes } => {
-                slopes.clear();
-                parameters
-                    .iter()
-                    .for_each(|&parameter| source.service_slopes(parameter, values, slopes));
-                propagation.serve(station, source.batch(), slopes);
+            Self::Lindley { direction, slopes, parameter } => {
+                source.service_slopes(*parameter, values, slopes);
+                direction.serve(source.batch(), slopes);
             }
         }
     }
@@ -182,22 +175,18 @@ impl Follower {
         match self {
             Self::Finite { lanes, .. } => lanes.totals().next().unwrap_or_default(),
             Self::Fluid { rules, .. } => rules.totals,
-            Self::Lindley { propagation, .. } => propagation.totals,
+            Self::Lindley { direction, .. } => direction.sums.totals,
         }
     }
 
-    /// The metrics' gradient in each parameter that this estimator serves.
-    fn gradients(&self) -> Vec<(usize, TaskMetrics)> {
-        match self {
+    /// The parameter that this estimator serves, and the metrics' gradient in it.
+    fn gradient(&self) -> Option<(usize, TaskMetrics)> {
+        Some(match self {
             Self::Finite { lanes, parameter } => {
-                let steps =
-                    lanes.totals().skip(1).map(|next| next.metrics() - self.totals().metrics());
-                parameter.iter().copied().zip(steps).collect()
+                ((*parameter)?, lanes.totals().nth(1)?.metrics() - self.totals().metrics())
             }
-            Self::Fluid { rules, parameter, .. } => vec![(*parameter, rules.gradient())],
-            Self::Lindley { propagation, parameters, .. } => {
-                parameters.iter().copied().zip(propagation.gradients()).collect()
-            }
-        }
+            Self::Fluid { rules, parameter, .. } => (*parameter, rules.gradient()),
+            Self::Lindley { direction, parameter, .. } => (*parameter, direction.gradient()),
+        })
     }
 }

@@ -1,10 +1,8 @@
 //! Batches of tasks, drawn or read from a log.
 
-use std::iter;
-
 use ipa_core::{
     Result, Stream,
-    model::{Sampler, Slot, Start, Tally},
+    model::{Law, Sampler, Slot, Start, Tally},
 };
 
 use super::{TaskLog, TaskQueue, arrivals::ArrivalPath, model::Workload, ticks::Ticks};
@@ -58,7 +56,7 @@ impl<'a> Source<'a> {
 
     pub(super) fn ticks(&self) -> Ticks {
         match &self.origin {
-            Origin::Drawn { arrivals, .. } => arrivals.ticks,
+            Origin::Drawn { arrivals, .. } => arrivals.ticks(),
             Origin::Log { log, .. } => log.0.ticks,
         }
     }
@@ -116,37 +114,39 @@ impl<'a> Source<'a> {
         self.columns.as_batch().part(0..self.len)
     }
 
-    /// Appends the derivatives in one parameter of the batch's service times.
+    /// The derivatives in one parameter of the batch's service times.
     pub(super) fn service_slopes(&self, parameter: usize, values: &[f64], slopes: &mut Vec<f64>) {
-        let services = self.batch().services.iter();
-        match &self.origin {
-            Origin::Log { scale, .. } => {
-                let scale = scale.value(values);
-                slopes.extend(services.map(|service| service / scale));
-            }
+        let (services, per_unit) = (self.batch().services.iter(), self.ticks().per_unit());
+        slopes.clear();
+        let [offset, factor] = match &self.origin {
+            Origin::Log { scale, .. } => [0.0, scale.value(values).recip()],
             Origin::Drawn { service, .. } => {
-                let (law, per_unit) = (service.law(values), self.ticks().per_unit());
-                let unit = per_unit.recip();
-                slopes.extend(services.map(|service| {
-                    let mut slope = 0.0;
-                    law.slopes(service * unit, |other, part| {
-                        slope += if other == parameter { part } else { 0.0 }
-                    });
-                    slope * per_unit
-                }));
+                let law = service.law(values);
+                let Some(line) = law.affine_slope(parameter) else {
+                    return slopes.extend(
+                        services
+                            .map(|service| per_unit * slope(&law, service / per_unit, parameter)),
+                    );
+                };
+                line
             }
-        }
+        };
+        slopes.extend(services.map(|service| offset * per_unit + factor * service));
     }
+}
+
+/// The derivative in one parameter of a draw from `law`.
+pub(crate) fn slope(law: &Law, draw: f64, parameter: usize) -> f64 {
+    let mut slope = 0.0;
+    law.slopes(draw, |other, part| slope += if other == parameter { part } else { 0.0 });
+    slope
 }
 
 fn draw(sampler: &Sampler, values: &[f64], ticks: Ticks, stream: &mut Stream, times: &mut [f64]) {
     if let Some(time) = sampler.fixed() {
         return times.fill(ticks.count(time.value(values)));
     }
-    let law = sampler.law(values);
-    for (time, drawn) in iter::zip(&mut *times, iter::repeat_with(|| law.draw(stream))) {
-        *time = drawn;
-    }
+    sampler.law(values).fill(stream, times);
     ticks.count_all(times);
 }
 

@@ -1,6 +1,6 @@
 //! Perturbations of the service times, carried along the Lindley recursion.
 
-use std::iter;
+use std::slice;
 
 use ipa_core::Error;
 
@@ -37,8 +37,8 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Lindley {
     gate: Gate,
-    station: Station,
-    propagation: Propagation,
+    /// One for each parameter, and at least one.
+    directions: Vec<Direction>,
 }
 
 impl Lindley {
@@ -46,14 +46,11 @@ impl Lindley {
     /// A `capacity` counts the tasks in service; `None` is unlimited.
     ///
     /// # Errors
-    /// If there is no server.
+    /// If there is no server or no parameter.
     pub fn new(servers: usize, capacity: Option<usize>, parameters: usize) -> Result<Self, Error> {
-        let servers = settings::servers(servers)?;
-        Ok(Self {
-            gate: Gate::OPEN,
-            station: Station::new(servers, capacity.unwrap_or(UNLIMITED)),
-            propagation: Propagation::new(servers, parameters),
-        })
+        let station = Station::new(settings::servers(servers)?, capacity.unwrap_or(UNLIMITED));
+        let parameters = settings::at_least_one("parameters", parameters)?;
+        Ok(Self { gate: Gate::OPEN, directions: vec![Direction::new(station); parameters] })
     }
 
     /// Takes the next task in order of arrival, with its service time's derivative in each
@@ -63,7 +60,7 @@ impl Lindley {
     /// If a time is out of range, the task arrived before the last, or the derivatives are not
     /// finite and one for each parameter.
     pub fn observe(&mut self, task: Task, service_slopes: &[f64]) -> Result<(), TaskError> {
-        let (expected, found) = (self.propagation.directions.len(), service_slopes.len());
+        let (expected, found) = (self.directions.len(), service_slopes.len());
         if found != expected {
             return Err(TaskError::SlopeCount { expected, found });
         }
@@ -71,29 +68,31 @@ impl Lindley {
             return Err(TaskError::Slope(slope));
         }
         self.gate.pass(&task)?;
-        self.propagation.serve(&mut self.station, task.as_batch(), service_slopes);
+        for (direction, &slope) in self.directions.iter_mut().zip(service_slopes) {
+            direction.serve(task.as_batch(), &[slope]);
+        }
         Ok(())
     }
 
     /// The metrics of the tasks seen.
     pub fn metrics(&self) -> TaskMetrics {
-        self.propagation.totals.metrics()
+        self.directions[0].sums.totals.metrics()
     }
 
     /// The metrics' derivatives in a parameter, counted from 0, or `None` if there is none such.
     pub fn gradient(&self, parameter: usize) -> Option<TaskMetrics> {
-        self.propagation.gradients().nth(parameter)
+        self.directions.get(parameter).map(Direction::gradient)
     }
 
     /// Whether a task has been turned away since the last reset, which shows the gradient to be
     /// biased.
     pub fn is_biased(&self) -> bool {
-        self.propagation.totals.lost > 0
+        self.directions[0].sums.totals.lost > 0
     }
 
     /// Starts the metrics and their derivatives afresh. The tasks in the system stay.
     pub fn reset(&mut self) {
-        self.propagation.reset();
+        self.directions.iter_mut().for_each(|direction| direction.sums = Sums::default());
     }
 }
 
@@ -164,100 +163,114 @@ impl FiniteLindley {
     }
 }
 
-/// The derivatives in one parameter.
-#[derive(Clone, Debug, Default)]
-struct Direction {
-    /// D′ of each server's last departure.
-    departures: Vec<f64>,
-    sojourn: f64,
-    tardiness: f64,
-}
-
-/// What the recursion needs to know of a task.
-#[derive(Clone, Copy, Debug)]
-struct Step {
-    admitted: bool,
-    waited: bool,
-    late: bool,
-    server: usize,
-}
-
-/// The recursion for the derivatives of the departures.
+/// A copy of the queue that carries the derivatives in one parameter.
 #[derive(Clone, Debug)]
-pub(crate) struct Propagation {
-    servers: usize,
-    /// When each server that has been used comes free.
-    free: Vec<f64>,
-    directions: Vec<Direction>,
-    steps: Vec<Step>,
+pub(crate) struct Direction {
+    pub(crate) station: Station,
+    pub(crate) sums: Sums,
+    /// The last departure from each server that has been used.
+    servers: Vec<Departure>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sums {
     pub(crate) totals: Totals,
+    sojourn_slope: f64,
+    tardiness_slope: f64,
 }
 
-impl Propagation {
-    pub(crate) fn new(servers: usize, parameters: usize) -> Self {
-        let directions = vec![Direction::default(); parameters];
-        Self { servers, free: Vec::new(), directions, steps: Vec::new(), totals: Totals::default() }
+#[derive(Clone, Copy, Debug, Default)]
+struct Departure {
+    time: f64,
+    slope: f64,
+}
+
+impl Direction {
+    pub(crate) fn new(station: Station) -> Self {
+        Self { station, sums: Sums::default(), servers: vec![Departure::default()] }
     }
 
-    /// Serves the batch. `slopes` holds a column of S′ for each parameter, one after the other.
-    pub(crate) fn serve(&mut self, station: &mut Station, batch: Batch<'_>, slopes: &[f64]) {
-        self.steps.clear();
-        station.serve(batch, self);
-        for (direction, slopes) in
-            iter::zip(&mut self.directions, slopes.chunks(batch.len().max(1)))
-        {
-            direction.departures.resize(self.free.len().max(1), 0.0);
-            for (step, slope) in iter::zip(&self.steps, slopes).filter(|(step, _)| step.admitted) {
-                let departure = &mut direction.departures[step.server];
-                *departure = slope + *departure * f64::from(step.waited);
-                direction.sojourn += *departure;
-                direction.tardiness += *departure * f64::from(step.late);
+    /// Serves the batch, whose service times have the derivatives `slopes`.
+    pub(crate) fn serve(&mut self, batch: Batch<'_>, slopes: &[f64]) {
+        let (count, station) = (self.station.servers, &mut self.station);
+        if count == 1 {
+            let mut last = self.servers[0].slope;
+            self.sums = carry(station, batch, slopes, self.sums, |_, backlog, slope| {
+                last = slope + if_waited(backlog, last);
+                last
+            });
+            self.servers[0].slope = last;
+            return;
+        }
+        let servers = &mut self.servers;
+        self.sums = carry(station, batch, slopes, self.sums, |task, backlog, slope| {
+            let sooner = |best: usize, next: usize| {
+                if servers[next].time < servers[best].time { next } else { best }
+            };
+            let mut server = (1..servers.len()).fold(0, sooner);
+            if servers.len() < count && servers[server].time >= task.arrival {
+                server = servers.len();
+                servers.push(Departure::default());
             }
-        }
+            let time = task.arrival + task.sojourn(backlog);
+            servers[server] =
+                Departure { time, slope: slope + if_waited(backlog, servers[server].slope) };
+            servers[server].slope
+        });
     }
 
-    pub(crate) fn gradients(&self) -> impl Iterator<Item = TaskMetrics> {
-        self.directions.iter().map(|direction| TaskMetrics {
-            tardiness: self.totals.per_arrived(direction.tardiness),
-            sojourn: self.totals.per_admitted(direction.sojourn),
-            ..TaskMetrics::default()
-        })
-    }
-
-    pub(crate) fn reset(&mut self) {
-        self.totals = Totals::default();
-        for direction in &mut self.directions {
-            (direction.sojourn, direction.tardiness) = (0.0, 0.0);
-        }
-    }
-
-    /// Gives the task to the server that comes free first.
-    fn assign(&mut self, task: Task) -> usize {
-        if self.free.len() < self.servers {
-            self.free.push(task.arrival + task.service);
-            return self.free.len() - 1;
-        }
-        let earlier =
-            |best: usize, next: usize| if self.free[next] < self.free[best] { next } else { best };
-        let server = (1..self.free.len()).fold(0, earlier);
-        self.free[server] = self.free[server].max(task.arrival) + task.service;
-        server
+    pub(crate) fn gradient(&self) -> TaskMetrics {
+        let Sums { totals, sojourn_slope, tardiness_slope } = self.sums;
+        let (tardiness, sojourn) =
+            (totals.per_arrived(tardiness_slope), totals.per_admitted(sojourn_slope));
+        TaskMetrics { tardiness, sojourn, ..TaskMetrics::default() }
     }
 }
 
-impl Observer for Propagation {
+/// `slope` if the task waited, and 0 if not. A tie counts, as it would with any longer service.
+#[inline]
+fn if_waited(backlog: f64, slope: f64) -> f64 {
+    only_if(backlog >= 0.0, slope)
+}
+
+/// Masks instead of branching, since the condition is as good as random.
+#[inline]
+fn only_if(condition: bool, value: f64) -> f64 {
+    f64::from_bits(value.to_bits() & u64::from(condition).wrapping_neg())
+}
+
+/// Serves the batch. `depart` turns a task, its backlog and its S′ into its D′.
+#[inline]
+fn carry(
+    station: &mut Station,
+    batch: Batch<'_>,
+    slopes: &[f64],
+    sums: Sums,
+    depart: impl FnMut(Task, f64, f64) -> f64,
+) -> Sums {
+    let mut carrier = Carrier { sums, slopes: slopes.iter(), depart };
+    station.serve(batch, &mut carrier);
+    carrier.sums
+}
+
+struct Carrier<'a, F> {
+    sums: Sums,
+    slopes: slice::Iter<'a, f64>,
+    depart: F,
+}
+
+impl<F: FnMut(Task, f64, f64) -> f64> Observer for Carrier<'_, F> {
     #[inline]
     fn lost(&mut self, task: Task) {
-        self.totals.lost(task);
-        self.steps.push(Step { admitted: false, waited: false, late: false, server: 0 });
+        self.slopes.next();
+        self.sums.totals.lost(task);
     }
 
     #[inline]
     fn served(&mut self, task: Task, backlog: f64) {
-        self.totals.served(task, backlog);
-        let server = if self.servers == 1 { 0 } else { self.assign(task) };
-        // At a tie, these give the derivative towards longer service.
-        let (waited, late) = (backlog >= 0.0, task.sojourn(backlog) >= task.deadline);
-        self.steps.push(Step { admitted: true, waited, late, server });
+        let slope = (self.depart)(task, backlog, self.slopes.next().copied().unwrap_or_default());
+        self.sums.totals.served(task, backlog);
+        self.sums.sojourn_slope += slope;
+        self.sums.tardiness_slope += only_if(task.sojourn(backlog) >= task.deadline, slope);
     }
 }

@@ -9,4 +9,4 @@ pub use fluid_rules::FluidRules;
 pub use lindley::{FiniteLindley, Lindley};
 
 pub(crate) use finite::Lanes;
-pub(crate) use lindley::Propagation;
+pub(crate) use lindley::Direction;
