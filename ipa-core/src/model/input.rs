@@ -100,6 +100,21 @@ impl Input {
         }
     }
 
+    /// Whether the level can switch at set times, and so tie with other events.
+    pub fn has_set_times(&self) -> bool {
+        match &self.0.form {
+            Form::Phases { phases, .. } => phases.iter().any(|phase| {
+                matches!(
+                    phase.duration.family,
+                    Family::Fixed | Family::Empirical(_) | Family::Custom(_)
+                )
+            }),
+            Form::Steps(steps) => steps.len() > 1,
+            Form::Sine(_) => false,
+            Form::Pulse { .. } | Form::Custom { .. } => true,
+        }
+    }
+
     /// The level, if it never changes.
     pub fn constant(&self) -> Option<Slot> {
         match &self.0.form {

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use rand_distr::weighted::WeightedAliasIndex;
 
 use super::{Domain, Slot};
@@ -20,7 +22,7 @@ pub struct Markov {
 #[derive(Debug, Clone)]
 pub(super) enum Choice {
     Only(usize),
-    Among(WeightedAliasIndex<f64>),
+    Among(Arc<WeightedAliasIndex<f64>>),
 }
 
 impl Choice {
@@ -30,7 +32,7 @@ impl Choice {
         let largest = weights.iter().copied().fold(0.0, f64::max);
         let scaled = weights.iter().map(|weight| weight / largest).collect();
         second
-            .and_then(|_| WeightedAliasIndex::new(scaled).ok())
+            .and_then(|_| WeightedAliasIndex::new(scaled).ok().map(Arc::new))
             .map_or(Self::Only(first), Self::Among)
     }
 
@@ -38,7 +40,7 @@ impl Choice {
     pub(super) fn draw(&self, stream: &mut Stream) -> usize {
         match self {
             Self::Only(state) => *state,
-            Self::Among(table) => stream.sample(table),
+            Self::Among(table) => stream.sample(&**table),
         }
     }
 }

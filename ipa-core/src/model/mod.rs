@@ -59,6 +59,7 @@
 
 mod binder;
 mod binning;
+mod chain;
 mod domain;
 mod gamma;
 mod input;
@@ -83,7 +84,7 @@ pub use start::{Derivatives, Start};
 pub use tally::Tally;
 pub(crate) use tally::{EventLimit, Layout};
 
-use crate::Result;
+use crate::{Parameters, Result};
 
 /// A system that can start sample paths. A [`Study`](crate::Study) does everything else.
 ///
@@ -126,6 +127,12 @@ pub trait Path: Send {
     /// `values` are valid, and can differ from those of the last advance. An event that falls on
     /// `until` belongs to the next advance.
     fn advance(&mut self, until: f64, values: &[f64], tally: &mut Tally) -> Result<()>;
+}
+
+/// The values of `parameters` in the model's order, if it accepts them.
+pub fn values_of(model: &dyn Model, parameters: &Parameters) -> Result<Vec<f64>> {
+    let values = parameters.arranged_for(model.signature())?.values();
+    admit(model, &values).map(|()| values)
 }
 
 /// Checks `values` against the binder's rules and then the model's own.

@@ -1,3 +1,4 @@
+use super::chain::{Chain, Cursor};
 use super::input::{Form, Step};
 use super::{Derivatives, Input, Law, Slot, Start};
 use crate::input::Pieces;
@@ -14,6 +15,8 @@ pub struct Signal {
     phase: usize,
     stream: Stream,
     source: Source,
+    /// A shorter way through the same phases, where there is one.
+    chain: Option<Chain>,
     slopes: Slopes,
     /// The value of each of the input's parameters.
     values: Vec<f64>,
@@ -104,8 +107,17 @@ impl Signal {
                 .collect(),
         );
         let phase = input.markov().map_or(0, |markov| markov.first().draw(&mut stream));
-        let mut signal =
-            Self { level: 0.0, end: 0.0, phase, stream, source, slopes, values: Vec::new(), input };
+        let mut signal = Self {
+            level: 0.0,
+            end: 0.0,
+            phase,
+            stream,
+            source,
+            chain: None,
+            slopes,
+            values: Vec::new(),
+            input,
+        };
         signal.adopt(start.values());
         signal.enter()?;
         Ok(signal)
@@ -140,6 +152,17 @@ impl Signal {
     /// cannot be used.
     #[inline(always)]
     pub fn step(&mut self) -> Result<()> {
+        let Some(chain) = &self.chain else {
+            return self.step_by_law();
+        };
+        let link = chain.next(&mut self.phase, &mut self.stream);
+        let draw = self.stream.exponential();
+        (self.level, self.end) = (link.level, self.end + link.mean * draw);
+        chain.follow(self.phase, draw, &mut self.slopes.0);
+        Ok(())
+    }
+
+    fn step_by_law(&mut self) -> Result<()> {
         let (Source::Phases(laws), Form::Phases { markov, .. }) =
             (&self.source, &self.input.0.form)
         else {
@@ -151,6 +174,46 @@ impl Signal {
             None => self.phase + 1,
         };
         self.enter()
+    }
+
+    /// Writes down the pieces that end before `until`, as many as fit in `ends` and `levels`, and
+    /// steps past them. It gives their number, and calls `slopes` with each one's position.
+    ///
+    /// The pieces are those that [`step`](Self::step) gives, at a fraction of the cost.
+    #[inline]
+    pub fn fill(
+        &mut self,
+        until: f64,
+        ends: &mut [f64],
+        levels: &mut [f64],
+        mut slopes: impl FnMut(usize, &[SignalSlope]),
+    ) -> Result<usize> {
+        if let Some(chain) = &self.chain {
+            let mut cursor = Cursor {
+                level: self.level,
+                end: self.end,
+                phase: self.phase,
+                stream: self.stream.clone(),
+            };
+            let count = match self.slopes.0.as_mut_slice() {
+                [] => chain.fill(&mut cursor, until, ends, levels, |_, _, _| {}),
+                tracked => chain.fill(&mut cursor, until, ends, levels, |position, phase, draw| {
+                    slopes(position, tracked);
+                    chain.follow(phase, draw, tracked);
+                }),
+            };
+            Cursor { level: self.level, end: self.end, phase: self.phase, stream: self.stream } =
+                cursor;
+            return Ok(count);
+        }
+        let mut count = 0;
+        while count < ends.len().min(levels.len()) && self.end < until {
+            (ends[count], levels[count]) = (self.end, self.level);
+            slopes(count, self.slopes());
+            self.step()?;
+            count += 1;
+        }
+        Ok(count)
     }
 
     /// Takes up the parameter values of an advance that starts at `time`. Call it first in each.
@@ -194,6 +257,7 @@ impl Signal {
     }
 
     fn adopt(&mut self, values: &[f64]) {
+        self.chain = Chain::new(&self.input, values, &self.slopes.0);
         self.values = self.input.parameters().iter().map(|&parameter| values[parameter]).collect();
         match (&mut self.source, &self.input.0.form) {
             (Source::Phases(laws), Form::Phases { phases, .. }) => {

@@ -25,7 +25,20 @@ pub struct Start<'a> {
     pub(crate) recording: bool,
 }
 
-impl Start<'_> {
+impl<'a> Start<'a> {
+    /// The start of a replication without derivatives or cost, for a model that offers its paths
+    /// outside a study. [`values_of`](super::values_of) gives checked `values`.
+    pub fn new(seed: u64, replication: u64, values: &'a [f64]) -> Self {
+        Self {
+            seed,
+            replication,
+            values,
+            weights: &[],
+            derivatives: Derivatives::None,
+            recording: false,
+        }
+    }
+
     /// This replication's stream for the source called `key`.
     pub fn stream(&self, key: &str) -> Stream {
         Stream::new(self.seed, self.replication, key)

@@ -21,6 +21,12 @@ impl Estimate {
         Self { mean, std_error, low: bound(-1.0), high: bound(1.0) }
     }
 
+    /// An estimate with this standard error. With no degrees of freedom it has no interval.
+    pub fn with_std_error(mean: f64, std_error: f64, degrees_of_freedom: u64) -> Self {
+        let std_error = (degrees_of_freedom > 0).then_some(std_error);
+        Self::new(mean, std_error, student_quantile(degrees_of_freedom, 0.975))
+    }
+
     /// The estimate itself.
     pub fn mean(&self) -> f64 {
         self.mean
