@@ -1,0 +1,142 @@
+//! One parameter's derivatives along a path.
+
+use super::block::{Block, Column, Fence, SPANS};
+use crate::Slopes;
+use crate::track::{Course, Drive, Side, Touch, Track};
+
+#[derive(Debug, Clone)]
+pub(super) struct Lane {
+    pub parameter: usize,
+    /// The capacity's derivative.
+    pub capacity: f64,
+    /// Absent if the parameter is in neither rate.
+    pub rates: Option<Box<RateSlopes>>,
+    /// The derivative of the level at each moving end of a span.
+    pub level: Box<Fence>,
+    right: Track,
+    /// The derivatives from the left, once a tie may have parted them from those from the right.
+    left: Option<Parted>,
+    /// The derivative of the fluid that was there at the start of the advance or has arrived since.
+    supplied: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct RateSlopes {
+    pub inflow: Column,
+    pub service: Column,
+    /// The derivatives of the switching times.
+    pub time: Fence,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Parted {
+    track: Track,
+    since: f64,
+}
+
+impl RateSlopes {
+    #[inline(always)]
+    pub(super) fn drive(&self, block: &Block, span: usize) -> Drive {
+        let (net, rate) = (block.net(span), self.inflow[span] - self.service[span]);
+        Drive { head: -net * self.time[span], rate, tail: net * self.time[span + 1] }
+    }
+
+    #[inline(always)]
+    fn arrivals(&self, block: &Block, span: usize) -> f64 {
+        self.inflow[span] * block.length(span)
+            + block.inflow[span] * (self.time[span + 1] - self.time[span])
+    }
+}
+
+impl Lane {
+    pub(super) fn new(parameter: usize, capacity: f64, in_rates: bool) -> Self {
+        let (column, fence) = ([0.0; SPANS], [0.0; SPANS + 1]);
+        let rates =
+            in_rates.then(|| Box::new(RateSlopes { inflow: column, service: column, time: fence }));
+        let (level, right) = (Box::new(fence), Track::default());
+        Self { parameter, capacity, rates, level, right, left: None, supplied: 0.0 }
+    }
+
+    /// Makes ready for the block that follows one of `spans` spans.
+    pub(super) fn restart(&mut self, spans: usize) {
+        if let Some(rates) = &mut self.rates {
+            rates.time[0] = rates.time[spans];
+        }
+    }
+
+    /// Follows the loss of what a lowered capacity no longer holds.
+    pub(super) fn spill(&mut self) {
+        let course = Course { moving: 0.0, held: 0.0, full: true, empty: false };
+        self.right.follow(course, self.capacity, None);
+        self.left = None;
+    }
+
+    /// `touches` is empty if the block has no ties.
+    pub(super) fn follow(&mut self, block: &Block, touches: &[Touch]) {
+        self.level[0] = self.right.level;
+        if self.left.is_some() || !touches.is_empty() {
+            return self.follow_both_sides(block, touches);
+        }
+        let (mut track, capacity, level) = (self.right, self.capacity, &mut *self.level);
+        match &self.rates {
+            None => {
+                for span in block.spans() {
+                    track.follow(block.course(span), capacity, None);
+                    level[span + 1] = track.level;
+                }
+            }
+            Some(rates) => {
+                let mut supplied = self.supplied;
+                for span in block.spans() {
+                    track.follow(block.course(span), capacity, Some(rates.drive(block, span)));
+                    level[span + 1] = track.level;
+                    supplied += rates.arrivals(block, span);
+                }
+                self.supplied = supplied;
+            }
+        }
+        self.right = track;
+    }
+
+    fn follow_both_sides(&mut self, block: &Block, touches: &[Touch]) {
+        for span in block.spans() {
+            let touch = touches.get(span).copied().unwrap_or_default();
+            let mut course = block.course(span);
+            (course.full, course.empty) =
+                (course.full && !touch.full, course.empty && !touch.empty);
+            let drive =
+                self.rates.as_ref().map(|rates| rates.drive(block, span)).unwrap_or_default();
+            self.supplied += self.rates.as_ref().map_or(0.0, |rates| rates.arrivals(block, span));
+
+            let mut left =
+                self.left.unwrap_or(Parted { track: self.right, since: block.time[span + 1] });
+            left.track.follow_touching(course, self.capacity, drive, touch, Side::Left);
+            self.right.follow_touching(course, self.capacity, drive, touch, Side::Right);
+            self.level[span + 1] = self.right.level;
+            self.left = differ(left.track, self.right).then_some(left);
+        }
+    }
+
+    /// Ends an advance of this length. Gives the slopes, and the time of a tie if they are one-sided.
+    pub(super) fn take(&mut self, length: f64) -> (Slopes, Option<f64>) {
+        let slopes = Slopes::of(self.right, self.supplied, length);
+        let tie = self.left.map(|left| left.since);
+        let carry = |track: Track| Track { level: track.level, ..Track::default() };
+        self.right = carry(self.right);
+        self.left = self.left.map(|left| Parted { track: carry(left.track), ..left });
+        self.left = self.left.filter(|left| differ(left.track, self.right));
+        self.supplied = self.right.level;
+        (slopes, tie)
+    }
+}
+
+fn differ(left: Track, right: Track) -> bool {
+    let apart = |a: f64, b: f64, size: f64| (a - b).abs() > 1e-10 * size;
+    let fluid = [left.level, right.level, left.loss, right.loss]
+        .into_iter()
+        .map(f64::abs)
+        .fold(0.0, f64::max);
+    apart(left.level, right.level, fluid)
+        || apart(left.loss, right.loss, fluid)
+        || apart(left.workload, right.workload, left.workload.abs() + right.workload.abs())
+}
