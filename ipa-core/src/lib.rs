@@ -4,6 +4,7 @@
 //! This crate holds what every model shares. A [`Study`] takes any [`Model`] and [`Parameters`].
 //! The model comes from a model crate, or from the [`model`] kit.
 
+pub mod automaton;
 mod error;
 mod input;
 pub mod model;

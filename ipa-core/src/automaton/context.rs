@@ -1,0 +1,157 @@
+//! What an automaton's methods read and write.
+
+use std::ops::{Index, IndexMut, Range};
+
+use super::sources::Dice;
+use super::timers::{Order, Orders};
+use super::{Constant, Feed, Metric, Scalar, State, Variate};
+
+/// The present instant. Index it with a [`State`], a [`Constant`] or a [`Feed`].
+#[derive(Debug, Clone)]
+pub struct Now<S> {
+    pub(super) time: S,
+    pub(super) states: Vec<S>,
+    pub(super) constants: Vec<S>,
+    pub(super) feeds: Vec<S>,
+    pub(super) phases: Vec<usize>,
+}
+
+impl<S: Scalar> Now<S> {
+    /// The time since the path began.
+    #[inline]
+    pub fn time(&self) -> S {
+        self.time
+    }
+
+    /// The state of a Markov process, the phase of a cycle or the step of a trace; 0 for a sine.
+    #[inline]
+    pub fn phase(&self, feed: Feed) -> usize {
+        self.phases[feed.0]
+    }
+}
+
+/// Rates of change, which start at zero. Index it with a [`State`], or with a [`Metric`] to set a
+/// running cost.
+#[derive(Debug, Clone)]
+pub struct Rates<S> {
+    pub(super) states: Vec<S>,
+    pub(super) metrics: Vec<S>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Rising,
+    Falling,
+    Either,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Guard<S, E> {
+    pub(super) event: E,
+    pub(super) direction: Direction,
+    pub(super) value: S,
+}
+
+/// The guards of a mode. Those that fire together do so in the order listed.
+#[derive(Debug, Clone)]
+pub struct Guards<S, E> {
+    pub(super) list: Vec<Guard<S, E>>,
+}
+
+impl<S: Scalar, E> Guards<S, E> {
+    /// Fires `event` when `value` rises through zero, and at once if it is above zero already.
+    ///
+    /// The mode thus never goes on with `value` above zero, and the event must leave the mode or
+    /// turn `value` back. From exactly zero it fires only if `value` goes on to rise.
+    #[inline]
+    pub fn rising(&mut self, event: E, value: S) {
+        self.list.push(Guard { event, direction: Direction::Rising, value });
+    }
+
+    /// The mirror of [`rising`](Self::rising): the mode never goes on with `value` below zero.
+    #[inline]
+    pub fn falling(&mut self, event: E, value: S) {
+        self.list.push(Guard { event, direction: Direction::Falling, value });
+    }
+
+    /// Fires `event` whenever `value` changes sign, by flow or by a jump. The mode can go on at
+    /// either side.
+    #[inline]
+    pub fn crossing(&mut self, event: E, value: S) {
+        self.list.push(Guard { event, direction: Direction::Either, value });
+    }
+}
+
+/// What happens at an event.
+///
+/// Index it with a [`State`] to reset it; a state that is left alone keeps its value. Index it with
+/// a [`Metric`] to charge a lump cost, which starts at zero.
+#[derive(Debug)]
+pub struct Jump<'a, S, E> {
+    pub(super) states: &'a mut [S],
+    pub(super) metrics: &'a mut [S],
+    pub(super) dice: &'a mut [Dice],
+    pub(super) orders: &'a mut Orders<E>,
+    /// The parameters whose derivatives `S` carries.
+    pub(super) lanes: Range<usize>,
+}
+
+impl<S: Scalar, E: Copy + PartialEq> Jump<'_, S, E> {
+    /// The next draw from a distribution, which moves with the parameters in it.
+    pub fn draw(&mut self, variate: Variate) -> S {
+        self.dice[variate.0].draw(self.lanes.clone())
+    }
+
+    /// Fires `event` after `lifetime`. Any number of timers can be pending, for one event too.
+    pub fn start_timer(&mut self, event: E, lifetime: impl Into<S>) {
+        self.orders.place(Order::Start(event), lifetime.into(), self.lanes.clone());
+    }
+
+    /// Fires `event` when the state `clock` has grown by `lifetime` from its value in this jump.
+    ///
+    /// The timer thus runs at the clock's rate, which can depend on the mode, the state and the
+    /// parameters. Resetting the clock later brings the event nearer or puts it off.
+    pub fn start_timer_on(&mut self, clock: State, event: E, lifetime: impl Into<S>) {
+        let due = self[clock] + lifetime.into();
+        self.orders.place(Order::StartOn(clock, event), due, self.lanes.clone());
+    }
+
+    /// Cancels every pending timer for `event`.
+    pub fn cancel(&mut self, event: E) {
+        self.orders.place(Order::Cancel(event), S::from(0.0), self.lanes.clone());
+    }
+}
+
+macro_rules! index {
+    ($([$($generics:tt)*] $owner:ty, $handle:ty => $field:ident $(, $mutable:tt)?;)*) => {$(
+        impl<$($generics)*> Index<$handle> for $owner {
+            type Output = S;
+
+            #[inline]
+            fn index(&self, handle: $handle) -> &S {
+                &self.$field[handle.0]
+            }
+        }
+
+        index!(@mutable $($mutable)? [$($generics)*] $owner, $handle => $field);
+    )*};
+    (@mutable [$($generics:tt)*] $owner:ty, $handle:ty => $field:ident) => {};
+    (@mutable mut [$($generics:tt)*] $owner:ty, $handle:ty => $field:ident) => {
+        impl<$($generics)*> IndexMut<$handle> for $owner {
+            #[inline]
+            fn index_mut(&mut self, handle: $handle) -> &mut S {
+                &mut self.$field[handle.0]
+            }
+        }
+    };
+}
+
+index! {
+    [S] Now<S>, State => states;
+    [S] Now<S>, Constant => constants;
+    [S] Now<S>, Feed => feeds;
+    [S] Rates<S>, State => states, mut;
+    [S] Rates<S>, Metric => metrics, mut;
+    [S, E] Jump<'_, S, E>, State => states, mut;
+    [S, E] Jump<'_, S, E>, Metric => metrics, mut;
+}

@@ -1,0 +1,302 @@
+//! Keeps watch on the present mode's guards: which side each is on, and how near zero is zero.
+
+use super::context::Direction;
+use super::control::larger;
+use super::frame::Frame;
+use super::parts::Inventory;
+use super::scalar::sealed::{Dual, Packed};
+use super::scan::{Course, Finding, Reading, Scale, Scanner, Step};
+use super::sources::Sources;
+use super::stepper::{Curve, Stepper};
+use super::timers::PacedTimer;
+use super::{Automaton, Scalar};
+
+/// A relative change that rounding alone can explain.
+pub(super) const ROUNDING: f64 = 16.0 * f64::EPSILON;
+
+/// What the guards depend on, besides the state.
+pub(super) struct Scene<'a, A: Automaton> {
+    pub(super) automaton: &'a A,
+    pub(super) mode: &'a A::Mode,
+    pub(super) paced: &'a [PacedTimer<A::Event>],
+    pub(super) time: f64,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Watch<E> {
+    pub(super) event: E,
+    direction: Direction,
+    /// Makes the guard fire above zero. It is 0 while a `crossing` guard is on neither side.
+    pub(super) sign: f64,
+    /// Whether it is a `crossing` guard that has fired at this instant.
+    has_crossed: bool,
+}
+
+pub(super) struct Lookout<E> {
+    pub(super) watches: Vec<Watch<E>>,
+    pub(super) scanner: Scanner,
+    /// Set if the automaton listed other guards than `watches` between events.
+    pub(super) is_unsteady: bool,
+    /// How far each state may be from where the last event truly happened.
+    pub(super) blur: Vec<f64>,
+    /// The states' course through the last step.
+    pub(super) curves: Vec<Curve>,
+    plain: Frame<f64, E>,
+    /// Carries the derivative in time.
+    tangent: Frame<Dual<1>, E>,
+    width: usize,
+    earlier: Vec<(Watch<E>, Scale)>,
+    saved: Vec<f64>,
+}
+
+impl<E: Copy + PartialEq> Lookout<E> {
+    pub(super) fn new(inventory: &Inventory, width: usize) -> Self {
+        Self {
+            watches: Vec::new(),
+            scanner: Scanner::default(),
+            is_unsteady: false,
+            blur: vec![0.0; inventory.states.len()],
+            curves: vec![Curve::default(); inventory.states.len()],
+            plain: Frame::new(inventory, 0..0),
+            tangent: Frame::new(inventory, 0..0),
+            width,
+            earlier: Vec::new(),
+            saved: Vec::new(),
+        }
+    }
+
+    pub(super) fn load(&mut self, inventory: &Inventory, sources: &Sources) {
+        self.plain.load(inventory, sources);
+        self.tangent.load(inventory, sources);
+    }
+
+    /// Notes that a guard fires, so that it may pass through zero if it is of the kind that can.
+    pub(super) fn release(&mut self, guard: usize) {
+        let watch = &mut self.watches[guard];
+        if watch.direction == Direction::Either {
+            (watch.sign, watch.has_crossed) = (0.0, true);
+        }
+    }
+
+    /// Lists the guards after a jump, and returns the first that the jump left past zero.
+    pub(super) fn relist<A: Automaton<Event = E>>(
+        &mut self,
+        scene: &Scene<A>,
+        rows: &[f64],
+    ) -> Option<usize> {
+        let Scanner { scales, start, .. } = &mut self.scanner;
+        self.earlier.clear();
+        self.earlier.extend(self.watches.drain(..).zip(scales.drain(..)));
+        start.clear();
+        for (state, row) in self.plain.now.states.iter_mut().zip(rows.chunks_exact(self.width)) {
+            *state = row[0];
+        }
+        self.plain.set_time(scene.time);
+        self.plain.list_guards(scene.automaton, scene.mode, scene.paced);
+        for (index, guard) in self.plain.guards.list.iter().enumerate() {
+            let (event, direction) = (guard.event, guard.direction);
+            let is_same = |(watch, _): &&(Watch<E>, Scale)| {
+                watch.event == event && watch.direction == direction
+            };
+            let earlier = self.earlier.get(index).filter(is_same);
+            let fresh = |sign| Watch { event, direction, sign, has_crossed: false };
+            self.watches.push(match direction {
+                Direction::Rising => fresh(1.0),
+                Direction::Falling => fresh(-1.0),
+                Direction::Either => earlier
+                    .or_else(|| self.earlier.iter().find(is_same))
+                    .map_or(fresh(0.0), |&(watch, _)| watch),
+            });
+            scales.push(Scale {
+                reach: earlier.map_or(0.0, |(_, scale)| scale.reach),
+                ..Scale::default()
+            });
+            start.push(Reading { value: guard.value, rate: 0.0 });
+        }
+        self.measure_noise(scene, rows);
+        let Scanner { scales, start, .. } = &self.scanner;
+        for ((watch, scale), reading) in self.watches.iter_mut().zip(scales).zip(start) {
+            if watch.sign == 0.0 && reading.value.abs() > scale.noise {
+                (watch.sign, watch.has_crossed) = (-reading.value.signum(), false);
+            }
+        }
+        (0..start.len())
+            .find(|&guard| self.watches[guard].sign * start[guard].value > scales[guard].noise)
+    }
+
+    /// Finds how much each guard moves when all that it reads is shaken by its own rounding. This
+    /// gives "at zero" a meaning in the guard's own units.
+    fn measure_noise<A: Automaton<Event = E>>(&mut self, scene: &Scene<A>, rows: &[f64]) {
+        if self.watches.is_empty() {
+            return;
+        }
+        self.saved.clone_from(&self.plain.now.feeds);
+        // The first pattern follows the flow. The others have irregular signs and sizes, so that
+        // no sum or difference of states escapes all three.
+        for pattern in 0..3 {
+            let values = rows.iter().step_by(self.width);
+            for (index, ((state, value), blur)) in
+                self.plain.now.states.iter_mut().zip(values).zip(&self.blur).enumerate()
+            {
+                let rounding = ROUNDING * value.abs();
+                *state = value
+                    + match pattern {
+                        0 => blur + rounding.copysign(*blur),
+                        _ => shake(pattern, index) * (blur.abs() + rounding),
+                    };
+            }
+            self.plain.set_time(scene.time * (1.0 + ROUNDING));
+            for (index, feed) in self.plain.now.feeds.iter_mut().enumerate() {
+                *feed *= 1.0 + ROUNDING * shake(pattern, index);
+            }
+            self.plain.list_guards(scene.automaton, scene.mode, scene.paced);
+            self.plain.now.feeds.copy_from_slice(&self.saved);
+            let Scanner { scales, start, .. } = &mut self.scanner;
+            for ((scale, reading), guard) in
+                scales.iter_mut().zip(&*start).zip(&self.plain.guards.list)
+            {
+                scale.noise = larger(scale.noise, (guard.value - reading.value).abs());
+            }
+        }
+    }
+
+    /// Reads the guards at the stepper's state, as they move under its rates.
+    pub(super) fn read<A: Automaton<Event = E>>(&mut self, scene: &Scene<A>, stepper: &Stepper) {
+        for (row, state) in self.tangent.now.states.iter_mut().enumerate() {
+            let first = row * self.width;
+            *state = Dual::pack(stepper.state[first], &[stepper.rates()[first]]);
+        }
+        self.is_unsteady |=
+            !read(&mut self.tangent, scene, scene.time, &self.watches, &mut self.scanner.start);
+    }
+
+    /// Whether a guard is heading for zero and will be there within `window`. One that would not
+    /// move past its noise in a `step` is not heading anywhere.
+    pub(super) fn is_imminent(&self, guard: usize, window: f64, step: f64) -> bool {
+        let Reading { value, rate } = self.scanner.start[guard];
+        let sign = self.watches[guard].sign;
+        sign != 0.0
+            && rate.is_finite()
+            && rate * step > self.scanner.scales[guard].noise
+            && value + rate * window >= 0.0
+    }
+
+    /// Looks for the first root in the stepper's last attempt.
+    pub(super) fn scan<A: Automaton<Event = E>>(
+        &mut self,
+        scene: &Scene<A>,
+        stepper: &Stepper,
+        step: Step,
+    ) -> Finding {
+        for (row, curve) in self.curves.iter_mut().enumerate() {
+            *curve = stepper.curve(row * self.width);
+        }
+        let Self { plain, tangent, curves, watches, is_unsteady, scanner, .. } = self;
+        let mut along =
+            Along { scene, size: step.size, curves, watches, plain, tangent, is_unsteady };
+        if scanner.start.is_empty() {
+            // There is nothing to find, but a guard that has appeared must not go unnoticed.
+            along.read(1.0, &mut []);
+        }
+        along.choose_sides(scanner);
+        let mut finding = scanner.scan(&mut along, step);
+        if let Finding::Root { guard, bracket } = &mut finding {
+            // Where a flat or steep guard is exactly zero, its slopes have no ratio.
+            along.read(bracket.before.at, &mut scanner.start);
+            let rate = scanner.start[*guard].rate;
+            if bracket.before.at > 0.0
+                && !(rate > 0.0 && rate.is_finite())
+                && !bracket.after.value.is_nan()
+            {
+                bracket.before = bracket.after;
+            }
+        }
+        finding
+    }
+}
+
+/// A number of size 0.5 to 1.5 and either sign that looks random.
+fn shake(pattern: usize, index: usize) -> f64 {
+    let bits = ((index as u64 + 1) * (2 * pattern as u64 + 3)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let size = 0.5 + f64::from((bits >> 40) as u16) / 65536.0;
+    if (index >> pattern.saturating_sub(1)) % 2 == 0 { size } else { -size }
+}
+
+/// Reads the guards at the frame's states. Returns whether they are the ones being watched.
+#[inline]
+fn read<A: Automaton>(
+    frame: &mut Frame<Dual<1>, A::Event>,
+    scene: &Scene<A>,
+    time: f64,
+    watches: &[Watch<A::Event>],
+    readings: &mut [Reading],
+) -> bool {
+    frame.set_time(Dual::pack(time, &[1.0]));
+    frame.list_guards(scene.automaton, scene.mode, scene.paced);
+    let mut is_steady = frame.guards.list.len() == watches.len();
+    for ((guard, watch), reading) in frame.guards.list.iter().zip(watches).zip(readings) {
+        is_steady &= guard.event == watch.event && guard.direction == watch.direction;
+        let mut rate = [0.0];
+        guard.value.unpack(&mut rate);
+        *reading = Reading { value: watch.sign * guard.value.value(), rate: watch.sign * rate[0] };
+    }
+    is_steady
+}
+
+/// The guards along the dense output of one step.
+struct Along<'a, A: Automaton> {
+    scene: &'a Scene<'a, A>,
+    size: f64,
+    curves: &'a [Curve],
+    watches: &'a mut [Watch<A::Event>],
+    plain: &'a mut Frame<f64, A::Event>,
+    tangent: &'a mut Frame<Dual<1>, A::Event>,
+    is_unsteady: &'a mut bool,
+}
+
+impl<A: Automaton> Along<'_, A> {
+    /// Puts each `crossing` guard that is at zero on the side that it leaves for.
+    fn choose_sides(&mut self, scanner: &mut Scanner) {
+        for guard in 0..self.watches.len() {
+            if self.watches[guard].sign != 0.0 {
+                continue;
+            }
+            self.watches[guard].sign = 1.0;
+            self.read(0.0, &mut scanner.start);
+            let (Reading { value, rate }, noise) =
+                (scanner.start[guard], scanner.scales[guard].noise);
+            let has_crossed = std::mem::take(&mut self.watches[guard].has_crossed);
+            let heading = if rate.abs() * self.size > noise || has_crossed && rate != 0.0 {
+                Some(rate)
+            } else {
+                let moves = [1e-4, 1e-2, 1.0].map(|fraction| self.value(fraction, guard) - value);
+                moves.into_iter().find(|moved| moved.abs() > noise)
+            };
+            self.watches[guard].sign = heading.map_or(0.0, |heading| -heading.signum());
+            self.read(0.0, &mut scanner.start);
+        }
+    }
+}
+
+impl<A: Automaton> Course for Along<'_, A> {
+    fn read(&mut self, fraction: f64, readings: &mut [Reading]) {
+        for (state, curve) in self.tangent.now.states.iter_mut().zip(self.curves) {
+            *state = Dual::pack(curve.at(fraction), &[curve.rate_at(fraction)]);
+        }
+        let time = self.scene.time + fraction * self.size;
+        *self.is_unsteady |= !read(self.tangent, self.scene, time, self.watches, readings);
+    }
+
+    fn value(&mut self, fraction: f64, guard: usize) -> f64 {
+        for (state, curve) in self.plain.now.states.iter_mut().zip(self.curves) {
+            *state = curve.at(fraction);
+        }
+        self.plain.set_time(self.scene.time + fraction * self.size);
+        self.plain.list_guards(self.scene.automaton, self.scene.mode, self.scene.paced);
+        self.plain
+            .guards
+            .list
+            .get(guard)
+            .map_or(f64::NAN, |found| self.watches[guard].sign * found.value)
+    }
+}

@@ -1,0 +1,291 @@
+//! Following the flow from one instant with events to the next.
+
+use super::breakdown::name;
+use super::control::resize;
+use super::lookout::ROUNDING;
+use super::root::Bracket;
+use super::scan::{Finding, Step};
+use super::time::Time;
+use super::walker::{Walker, scene};
+use super::{Automaton, Breakdown};
+use crate::model::Tally;
+use crate::{Error, Result, Warning};
+
+/// Why the flow stopped.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Stop {
+    /// The guard that reached zero, if one did.
+    pub(super) root: Option<usize>,
+    /// Whether the time that was aimed for has come.
+    pub(super) is_scheduled: bool,
+}
+
+/// The step size, and the records that tell how far to trust the steps.
+#[derive(Debug, Default)]
+pub(super) struct Pace {
+    pub(super) size: f64,
+    longest: f64,
+    /// The length of the last step that moved the time.
+    pub(super) last: f64,
+    /// The time since the last event.
+    pub(super) elapsed: f64,
+    /// How far recent errors may have moved an event's time.
+    pub(super) drift: f64,
+    /// The sum of the steps' relative errors.
+    error: f64,
+    pub(super) attempts: u64,
+    /// The time and the count of events at the last review.
+    reviewed: (f64, u64),
+    /// The last attempt that met a NaN, and where in the state it was.
+    undefined: Option<(u64, usize)>,
+}
+
+const ATTEMPTS_PER_REVIEW: u64 = 100_000;
+const ATTEMPTS_PER_EVENT: u64 = 1000;
+const MOST_REJECTIONS: u32 = 100;
+/// At the shortest step that time can resolve, a kink in the flow may exceed the tolerance by this.
+const KINK_ALLOWANCE: f64 = 1e4;
+
+impl<A: Automaton> Walker<'_, A> {
+    pub(super) fn prepare_steps(&mut self, length: f64) {
+        let accuracy = self.engine.accuracy;
+        if self.pace.size == 0.0 {
+            // An odd share, so that the stages do not all fall on one phase of a periodic flow.
+            self.pace.size = accuracy.first_step.unwrap_or(0.012_345_678_9 * length);
+        }
+        let periods = self.engine.inventory.feeds.iter().filter_map(|input| input.sine());
+        self.pace.longest = periods
+            .map(|sine| 0.3 * sine.period.value(&self.sources.values))
+            .fold(accuracy.max_step, f64::min);
+    }
+
+    /// Events closer together than this cannot be told apart.
+    pub(super) fn window(&self) -> f64 {
+        self.pace.drift + self.time.grain()
+    }
+
+    /// Steps until a guard reaches zero or the time is `stop`.
+    pub(super) fn flow_until(
+        &mut self,
+        stop: Time,
+        horizon: Time,
+        tally: &mut Tally,
+    ) -> Result<Stop> {
+        let mut rejections = 0;
+        loop {
+            if stop <= self.time.plus(self.time.grain()) {
+                return Ok(Stop { root: None, is_scheduled: true });
+            }
+            let room = stop.since(self.time);
+            let least = 0.25 * ROUNDING * self.pace.elapsed;
+            let wanted = self.pace.size.min(self.pace.longest).max(least);
+            let size = if room <= 1.01 * wanted { room } else { wanted };
+            let is_last_try = size <= least || rejections == MOST_REJECTIONS;
+
+            let ratio = self.attempt(size, horizon, tally)?;
+            if !(ratio <= 1.0 || is_last_try && ratio <= KINK_ALLOWANCE) {
+                if is_last_try {
+                    return self.stall(size, room, tally);
+                }
+                (self.pace.size, rejections) = (size * resize(ratio), rejections + 1);
+                continue;
+            }
+            let (fraction, root) = match self.scan(size, ratio, tally)? {
+                Finding::Clear => (1.0, None),
+                Finding::Root { guard, bracket } => {
+                    (self.check_defined(guard, bracket)?, Some(guard))
+                }
+                Finding::Unresolved { guard } if is_last_try => {
+                    return Err(self.stalled(name(&self.lookout.watches[guard].event), size));
+                }
+                Finding::Unresolved { .. } => {
+                    (self.pace.size, rejections) = (0.125 * size, rejections + 1);
+                    continue;
+                }
+            };
+            rejections = 0;
+            self.accept(size, root.map(|_| fraction), ratio, tally)?;
+            let slack = if root.is_some() { self.window() } else { self.time.grain() };
+            let is_scheduled = stop.since(self.time) <= slack;
+            if is_scheduled {
+                self.time = stop;
+            }
+            if is_scheduled || root.is_some() {
+                return Ok(Stop { root, is_scheduled });
+            }
+        }
+    }
+
+    /// Tries a step, and returns the ratio of its error to the tolerance.
+    fn attempt(&mut self, size: f64, horizon: Time, tally: &Tally) -> Result<f64> {
+        let (time, mode, evaluator) = (self.time.rounded(), &self.mode, &mut self.evaluator);
+        self.stepper
+            .attempt(size, |offset, rows, rates| evaluator.flow(mode, time + offset, rows, rates));
+        let ratio = self.control.error_ratio(&self.stepper);
+        self.pace.attempts += 1;
+        if ratio.is_nan() {
+            self.pace.undefined = Some((self.pace.attempts, self.stepper.first_undefined()));
+        }
+        if self.pace.attempts.is_multiple_of(ATTEMPTS_PER_REVIEW) {
+            self.review(size, horizon, tally.events)?;
+        }
+        Ok(ratio)
+    }
+
+    /// Fails if, at the pace since the last review, the horizon is too many steps away.
+    #[cold]
+    fn review(&mut self, size: f64, horizon: Time, events: u64) -> Result<()> {
+        let (then, events_then) =
+            std::mem::replace(&mut self.pace.reviewed, (self.time.rounded(), events));
+        let spent = ATTEMPTS_PER_REVIEW
+            .saturating_sub(ATTEMPTS_PER_EVENT * events.saturating_sub(events_then));
+        let allowed = self.engine.accuracy.step_limit as f64 * (self.time.rounded() - then);
+        if spent as f64 * horizon.since(self.time) > allowed {
+            return Err(self.stuck(size));
+        }
+        Ok(())
+    }
+
+    fn scan(&mut self, size: f64, ratio: f64, tally: &mut Tally) -> Result<Finding> {
+        let tolerance = self.engine.accuracy.relative;
+        let doubt =
+            (4.0 * (self.pace.error + ratio * tolerance)).min(100.0 * tolerance) + 4.0 * ROUNDING;
+        let finding =
+            self.lookout.scan(scene!(self), &self.stepper, Step { size, tolerance, doubt });
+        if self.lookout.is_unsteady {
+            return Err(self.fail(Breakdown::UnsteadyGuards { mode: name(&self.mode) }));
+        }
+        if let Some((guard, fraction)) = self.lookout.scanner.grazed {
+            self.warn_of_grazing(guard, fraction * size, tally);
+        }
+        Ok(finding)
+    }
+
+    pub(super) fn warn_of_grazing(&self, guard: usize, offset: f64, tally: &mut Tally) {
+        let guard = name(&self.lookout.watches[guard].event);
+        tally.warn(Warning::Grazing { guard, time: self.time.rounded() + offset });
+    }
+
+    /// The root's place, unless the search found the end of the guard's domain instead.
+    fn check_defined(&mut self, guard: usize, bracket: Bracket) -> Result<f64> {
+        if bracket.after.value.is_nan() {
+            self.time = self.time.plus(bracket.before.at * self.stepper.size());
+            return Err(self.undefined_guard(guard));
+        }
+        Ok(bracket.before.at)
+    }
+
+    pub(super) fn undefined_guard(&self, guard: usize) -> Error {
+        let what = format!("the guard of `{}`", name(&self.lookout.watches[guard].event));
+        self.fail(Breakdown::NotFinite { what, mode: name(&self.mode) })
+    }
+
+    /// Takes the last attempt, or only the fraction of it up to a `root`.
+    fn accept(
+        &mut self,
+        size: f64,
+        root: Option<f64>,
+        ratio: f64,
+        tally: &mut Tally,
+    ) -> Result<()> {
+        let fraction = root.unwrap_or(1.0);
+        let taken = fraction * size;
+        if taken == 0.0 {
+            return self.refresh();
+        }
+        if tally.is_recording() {
+            self.record_step(size, fraction, tally);
+        }
+        let (pace, error) = (&mut self.pace, ratio * self.engine.accuracy.relative);
+        let proposal = size * resize(ratio);
+        pace.size = match root {
+            // Steps far longer than the time between events would only blur the roots.
+            Some(_) => proposal.min(f64::max(10.0 * taken, 0.5 * size)),
+            // A step that was cut short to meet a timer says little about the next.
+            None if size < 0.5 * pace.size => proposal.max(pace.size),
+            None => proposal,
+        };
+        pace.last = taken;
+        pace.elapsed += taken;
+        pace.error += error;
+        pace.drift = 0.95 * pace.drift + (4.0 * error + ROUNDING) * taken;
+        self.time = self.time.plus(taken);
+        match root {
+            Some(fraction) => self.stepper.accept_until(fraction),
+            None => self.stepper.accept(),
+        }
+        self.control.remember(&self.stepper.state);
+        self.collect_metrics();
+        if root.is_some() { self.refresh() } else { Ok(()) }
+    }
+
+    /// Evaluates the flow at the present state.
+    pub(super) fn update_rates(&mut self) {
+        let (state, rates) = self.stepper.parts();
+        self.evaluator.flow(&self.mode, self.time.rounded(), state, rates);
+    }
+
+    /// Brings the rates and the guards' readings up to date.
+    pub(super) fn refresh(&mut self) -> Result<()> {
+        self.update_rates();
+        if let Some(entry) = self.stepper.rates().iter().position(|rate| !rate.is_finite()) {
+            return Err(self.not_finite(entry, true));
+        }
+        self.lookout.read(scene!(self), &self.stepper);
+        Ok(())
+    }
+
+    /// No step succeeds. That is no fault if the flow ends just where a guard leaves the mode.
+    #[cold]
+    fn stall(&mut self, size: f64, room: f64, tally: &mut Tally) -> Result<Stop> {
+        let elapsed = self.pace.elapsed;
+        let window = 1e3 * size + self.window();
+        let is_next = |&guard: &usize| self.lookout.is_imminent(guard, window, f64::INFINITY);
+        let Some(guard) = (0..self.lookout.watches.len()).find(is_next) else {
+            if room <= window {
+                self.time = self.time.plus(room);
+                return Ok(Stop { root: None, is_scheduled: true });
+            }
+            return Err(self.stuck(size));
+        };
+        let scanner = &self.lookout.scanner;
+        if scanner.start[guard].rate * elapsed < 1e-3 * scanner.scales[guard].excursion {
+            self.warn_of_grazing(guard, 0.0, tally);
+        }
+        self.pace.size = if elapsed > 0.0 { elapsed } else { 0.01 * room };
+        Ok(Stop { root: Some(guard), is_scheduled: false })
+    }
+
+    fn stuck(&self, size: f64) -> Error {
+        match self.pace.undefined {
+            Some((attempt, entry)) if self.pace.attempts - attempt < 10 => {
+                self.not_finite(entry, true)
+            }
+            _ => {
+                let row = self.control.worst_entry(&self.stepper) / self.width;
+                self.stalled(self.engine.inventory.row_name(row).into(), size)
+            }
+        }
+    }
+
+    fn stalled(&self, subject: String, step: f64) -> Error {
+        self.fail(Breakdown::Stalled { subject, mode: name(&self.mode), step })
+    }
+
+    /// Plots the states over a fraction of the last attempt, in more pieces the more they bend.
+    #[cold]
+    fn record_step(&self, size: f64, fraction: f64, tally: &mut Tally) {
+        for (state, curve) in self.engine.inventory.states.iter().zip(&self.lookout.curves) {
+            let [start, middle, end] = [0.0, 0.5 * fraction, fraction].map(|at| curve.at(at));
+            let twist = 0.1 * size * fraction * (curve.rate_at(0.0) + curve.rate_at(fraction))
+                - 0.2 * (end - start);
+            let bend = (middle - 0.5 * (start + end)).abs() + twist.abs();
+            let share = bend / (start.abs() + end.abs() + bend + f64::MIN_POSITIVE);
+            let pieces = (24.0 * share.sqrt()).round().max(1.0);
+            for piece in 1..=pieces as u32 {
+                let at = fraction * f64::from(piece) / pieces;
+                tally.record(state, self.time.rounded() + at * size, curve.at(at));
+            }
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! The general engine, against closed forms.
+
+#[macro_use]
+mod sketch;
+
+mod failures;
+mod features;
+mod guards;
+mod hard_events;
