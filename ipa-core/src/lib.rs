@@ -13,6 +13,7 @@ mod statistics;
 mod stream;
 mod study;
 mod trace;
+mod tuning;
 mod warning;
 
 pub use prelude::*;
@@ -25,8 +26,12 @@ pub mod prelude {
     pub use crate::parameters::Parameters;
     pub use crate::statistics::{Estimate, Summary};
     pub use crate::stream::Stream;
-    pub use crate::study::{Gradient, Progress, SamplePath, Stage, Study};
+    pub use crate::study::{
+        Check, Comparison, Gradient, Iteration, Optimum, Progress, SamplePath, Stage, Study,
+        Verdict,
+    };
     pub use crate::trace::{Point, Series, Trace};
+    pub use crate::tuning::{StepRule, Tuner};
     pub use crate::warning::Warning;
 }
 

@@ -1,5 +1,5 @@
+use rand::SeedableRng;
 use rand::distr::Open01;
-use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -38,7 +38,7 @@ impl Stream {
 
     #[inline(always)]
     pub(crate) fn sample<T>(&mut self, law: impl rand::distr::Distribution<T>) -> T {
-        self.0.sample(law)
+        law.sample(&mut self.0)
     }
 }
 

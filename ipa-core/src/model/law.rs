@@ -127,6 +127,14 @@ impl Law {
                 let share = if high > low { (value - low) / (high - low) } else { 0.5 };
                 if in_first { 1.0 - share } else { share }
             }
+            _ => self.curved_slope(value, in_first),
+        }
+    }
+
+    /// Kept apart, or its logarithms would be taken for every law.
+    #[inline(never)]
+    fn curved_slope(&self, value: f64, in_first: bool) -> f64 {
+        match self.shape {
             _ if value == 0.0 => 0.0,
             Shape::LogNormal { .. } if in_first => value,
             Shape::LogNormal { mu, sigma } => value * (value.ln() - mu) / sigma,
@@ -139,7 +147,7 @@ impl Law {
             Shape::Gamma { scale, .. }
             | Shape::Weibull { scale, .. }
             | Shape::Pareto { scale, .. } => value / scale,
-            Shape::Empirical(_) | Shape::Custom { .. } => 0.0,
+            _ => 0.0,
         }
     }
 

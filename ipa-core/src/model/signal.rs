@@ -221,15 +221,15 @@ impl Signal {
     /// If they have changed, a level or switching time that is itself a parameter follows at once.
     /// What has been drawn stays, and the shift that earlier durations built up is forgotten.
     pub fn resume(&mut self, time: f64, values: &[f64]) {
-        if self
-            .input
-            .parameters()
-            .iter()
-            .map(|&parameter| values[parameter])
-            .eq(self.values.iter().copied())
-        {
-            return;
+        let own = self.input.parameters().iter().map(|&parameter| values[parameter]);
+        if own.ne(self.values.iter().copied()) {
+            self.restart(time, values);
         }
+    }
+
+    /// Does what [`resume`](Self::resume) does after a change, even if none of this input's
+    /// parameters has changed. It is for a model that then starts all its derivatives afresh.
+    pub fn restart(&mut self, time: f64, values: &[f64]) {
         let old_period = match self.input.0.form {
             Form::Pulse { period, .. } => self.value(period),
             _ => 0.0,

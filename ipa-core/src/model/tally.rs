@@ -107,7 +107,8 @@ impl Tally {
     #[cold]
     fn review(&mut self, time: f64) -> Result<()> {
         self.next_review = self.events.saturating_mul(2).min(self.limit.most.saturating_add(1));
-        let expected = self.events as f64 * (self.limit.horizon / time).max(1.0);
+        let EventLimit { origin, horizon, .. } = self.limit;
+        let expected = self.events as f64 * ((horizon - origin) / (time - origin)).max(1.0);
         let limit = self.limit.most as f64;
         if expected > limit {
             return Err(Error::input("horizon", Fault::TooManyEvents { expected, limit }));
@@ -134,6 +135,8 @@ impl Tally {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct EventLimit {
     pub most: u64,
+    /// The time from which events are counted.
+    pub origin: f64,
     /// The time to which the count so far is extrapolated.
     pub horizon: f64,
     /// A log's events can come in one burst, so they say little about the rest.

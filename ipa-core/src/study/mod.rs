@@ -1,20 +1,28 @@
 //! Everything that is done with a model, written once for all of them.
 
+mod check;
+mod descent;
 mod differences;
 mod job;
+mod online;
+mod optimum;
 mod path;
 mod plan;
 mod pooling;
 mod progress;
+mod rivals;
 
 use std::fmt;
 
+pub use check::{Check, Comparison, Verdict};
+pub use optimum::{Iteration, Optimum};
 pub use path::SamplePath;
 use plan::Plan;
 pub use progress::{Progress, Stage};
 
+use crate::model::admit;
 use crate::statistics::NamedValue;
-use crate::{Model, Parameters, Result, Summary, Trace};
+use crate::{Model, Parameters, Result, StepRule, Summary, Trace};
 
 /// A model, its parameters, and how long and how often to run it.
 ///
@@ -36,6 +44,9 @@ pub struct Study<'a> {
     steps: Vec<NamedValue>,
     threads: Option<usize>,
     max_events: u64,
+    rule: Option<StepRule>,
+    max_iterations: Option<usize>,
+    update_every: Option<f64>,
     progress: Option<&'a (dyn Fn(Progress) + Sync)>,
 }
 
@@ -70,6 +81,9 @@ impl<'a> Study<'a> {
             steps: Vec::new(),
             threads: None,
             max_events: 10_000_000_000,
+            rule: None,
+            max_iterations: None,
+            update_every: None,
             progress: None,
         }
     }
@@ -144,6 +158,23 @@ impl<'a> Study<'a> {
         Self { max_events, ..self }
     }
 
+    /// The optimiser's rule. The default is [`StepRule::automatic`], and online
+    /// [`StepRule::tracking`].
+    pub fn step_rule(self, rule: StepRule) -> Self {
+        Self { rule: Some(rule), ..self }
+    }
+
+    /// The most steps in one descent, up to a million. The default is 300, and 1,000 for a system
+    /// without randomness.
+    pub fn max_iterations(self, max_iterations: usize) -> Self {
+        Self { max_iterations: Some(max_iterations), ..self }
+    }
+
+    /// The time between the steps of [`tune_online`](Self::tune_online). The default gives 256.
+    pub fn update_every(self, interval: f64) -> Self {
+        Self { update_every: Some(interval), ..self }
+    }
+
     /// Calls `report` as the work goes on, from any thread.
     pub fn progress(self, report: &'a (dyn Fn(Progress) + Sync)) -> Self {
         Self { progress: Some(report), ..self }
@@ -155,6 +186,54 @@ impl<'a> Study<'a> {
         Ok(plan
             .summarise(&plan.parameters.values(), Some(Stage::Replications))?
             .with_noise_warning())
+    }
+
+    /// Compares every slope with differences on common random numbers.
+    ///
+    /// The step is wide enough to feel the jumps that IPA misses, and a second step allows for
+    /// curvature. A true gradient is called wrong in under 1 run in 100.
+    pub fn check(&self) -> Result<Check> {
+        Plan::new(self)?.check()
+    }
+
+    /// Estimates at each of `values` of one parameter, on the same random numbers. Bounds and
+    /// budgets play no part.
+    pub fn sweep(
+        &self,
+        parameter: &str,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Result<Vec<Summary>> {
+        let plan = Plan::new(self)?;
+        let index = plan.parameters.position(parameter)?;
+        let point = |value| {
+            let mut point = plan.parameters.values();
+            point[index] = value;
+            admit(self.model, &point).map(|()| point)
+        };
+        let points = values.into_iter().map(point).collect::<Result<Vec<_>>>()?;
+        let estimate = |(point, done): (&Vec<f64>, u64)| {
+            plan.summarise(point, None)
+                .inspect(|_| plan.report(Stage::Points, done, points.len() as u64))
+        };
+        points.iter().zip(1..).map(estimate).collect()
+    }
+
+    /// Minimises the cost within the bounds and budgets, and estimates at the result.
+    ///
+    /// Each step runs fresh paths, from a sixteenth of the replications at first to all of them.
+    /// The descent is local, but its end is held against a coarse scan of each parameter (if there
+    /// are at most eight) and against both sides of each known jump, and starts again from any
+    /// point that is clearly cheaper.
+    pub fn optimize(&self) -> Result<Optimum> {
+        Plan::new(self)?.optimize()
+    }
+
+    /// Minimises the cost along one continuing path, as on a live system, and estimates at the
+    /// result.
+    ///
+    /// The path lasts the horizon times the replications, or the horizon alone for a log.
+    pub fn tune_online(&self) -> Result<Optimum> {
+        Plan::new(self)?.tune_online()
     }
 
     /// Starts the first replication, to be advanced by hand. It needs no horizon.

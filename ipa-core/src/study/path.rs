@@ -12,8 +12,10 @@ use crate::{Error, Fault, Result, Summary};
 ///
 /// [`Study::path`] starts it.
 pub struct SamplePath<'a> {
-    pub(super) plan: Plan<'a>,
+    plan: Plan<'a>,
     pub(super) values: Vec<f64>,
+    /// The time up to which the event limit holds, if that is not the end of each advance.
+    pub(super) planned_end: Option<f64>,
     path: Box<dyn Path + 'a>,
     tally: Tally,
     time: f64,
@@ -33,6 +35,7 @@ impl<'a> SamplePath<'a> {
             plan,
             values,
             path,
+            planned_end: None,
             time: 0.0,
             failure: None,
         })
@@ -66,7 +69,7 @@ impl<'a> SamplePath<'a> {
             return Err(Error::input(plan.parameters.entries[parameter].key(), Fault::NotOnline));
         }
 
-        tally.limit.horizon = until;
+        (tally.limit.origin, tally.limit.horizon) = (self.time, self.planned_end.unwrap_or(until));
         tally.begin_path();
         tally.begin_advance();
         self.path

@@ -50,6 +50,8 @@ impl<'a> Plan<'a> {
         Domain::Between(0.0, 1e18).check("first_replication", study.first_replication as f64)?;
         Domain::Between(1.0, 1e4).check("batches", study.batches as f64)?;
         Domain::AtLeast(1.0).check("max_events", study.max_events as f64)?;
+        Domain::Between(1.0, 1e6)
+            .check("max_iterations", study.max_iterations.unwrap_or(1) as f64)?;
         let first = study.first_replication;
         let replications =
             if signature.is_random() { first..first + study.replications } else { 0..1 };
@@ -98,7 +100,8 @@ impl<'a> Plan<'a> {
 
     pub(super) fn tally(&self, derivatives: Derivatives) -> Tally {
         let bursty = self.signature().horizon().is_some();
-        let limit = EventLimit { most: self.study.max_events, horizon: self.horizon, bursty };
+        let limit =
+            EventLimit { most: self.study.max_events, origin: 0.0, horizon: self.horizon, bursty };
         Tally::new(self.layout(derivatives), self.weights.clone(), limit)
     }
 
