@@ -1,0 +1,232 @@
+//! A column of times: numbers, or dates counted in seconds.
+//!
+//! Times are subtracted in whole billionths before they become floats, so that a log gives the same
+//! result whether it counts from zero, from 1970 or by the calendar.
+
+use jiff::civil::{Date, DateTime};
+use jiff::tz::TimeZone;
+
+use super::Format;
+use super::date::{self, Day, Stamp, Zone};
+use super::fault::{Fault, TableError};
+use super::number::{Doubt, Mark, Numbers, is_number};
+
+const BILLION: i128 = 1_000_000_000;
+const HOUR: i128 = 3600 * BILLION;
+const EPOCH: DateTime = jiff::civil::datetime(1970, 1, 1, 0, 0, 0, 0);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+/// Where numeric times count from. Dates always count from the earliest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Zero,
+    Earliest,
+}
+
+#[derive(Debug)]
+pub(super) enum Times {
+    Numeric {
+        numbers: Numbers,
+        /// The same values in billionths, as long as all can be held so.
+        exact: Option<Vec<i128>>,
+    },
+    Dates(Dates),
+}
+
+impl Times {
+    /// An empty column of the kind that its first cell shows.
+    pub(super) fn like(cell: &str, line: usize, format: &Format) -> Self {
+        if is_number(cell) {
+            let (numbers, exact) = (Numbers::new(format.decimal), Some(Vec::new()));
+            return Self::Numeric { numbers, exact };
+        }
+        // No country that writes dates with points puts the month first.
+        let dotted = cell
+            .trim_start_matches(|c: char| c.is_ascii_digit())
+            .starts_with('.');
+        let order = format.date_order.or(dotted.then_some(DateOrder::DayFirst));
+        let ruled_out = [DateOrder::MonthFirst, DateOrder::DayFirst];
+        Self::Dates(Dates {
+            readings: ruled_out.map(|other| (order != Some(other)).then(Vec::new)),
+            zone: format.zone.clone(),
+            style: None,
+            latest: i128::MIN,
+            first: Doubt {
+                cell: cell.to_owned(),
+                line,
+            },
+        })
+    }
+
+    pub(super) fn push(&mut self, cell: &str, line: usize) -> Result<(), Fault> {
+        match self {
+            Self::Numeric { numbers, exact } => {
+                numbers.push(cell, line)?;
+                if let Some(values) = exact {
+                    match in_billionths(cell) {
+                        Some(value) => values.push(value),
+                        None => *exact = None,
+                    }
+                }
+                Ok(())
+            }
+            Self::Dates(dates) => dates.push(cell),
+        }
+    }
+
+    pub(super) fn doubt(&self) -> Option<&Doubt> {
+        match self {
+            Self::Numeric { numbers, .. } => numbers.doubt(),
+            Self::Dates(_) => None,
+        }
+    }
+
+    pub(super) fn finish(self, origin: Origin, mark: Option<Mark>) -> Result<Vec<f64>, TableError> {
+        let (mut values, exact) = match self {
+            Self::Dates(dates) => return dates.finish(),
+            Self::Numeric { numbers, exact } => (numbers.finish(mark)?, exact),
+        };
+        if origin == Origin::Zero {
+            return Ok(values);
+        }
+        // The two differ where a mark turned out to group thousands.
+        let agree = |(exact, value): (&i128, &f64)| {
+            (*exact as f64 / 1e9 - value).abs() <= 1e-12 * value.abs()
+        };
+        if let Some(exact) = exact.filter(|exact| exact.iter().zip(&values).all(agree)) {
+            return Ok(since_earliest(&exact));
+        }
+        let earliest = values.iter().copied().fold(f64::INFINITY, f64::min);
+        values.iter_mut().for_each(|value| *value -= earliest);
+        Ok(values)
+    }
+}
+
+fn in_billionths(cell: &str) -> Option<i128> {
+    let (whole, fraction) = cell.split_once(['.', ',']).unwrap_or((cell, ""));
+    let fraction = fraction.trim_end_matches('0');
+    if fraction.len() > 9 || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let whole = i128::from(whole.parse::<u64>().ok()?);
+    Some(whole * BILLION + i128::from(date::billionths(fraction)))
+}
+
+fn since_earliest(billionths: &[i128]) -> Vec<f64> {
+    let earliest = billionths.iter().copied().min().unwrap_or(0);
+    let seconds = |elapsed: i128| {
+        // One division rounds correctly, but only while the dividend is exact.
+        if elapsed < 1 << f64::MANTISSA_DIGITS {
+            elapsed as i64 as f64 / 1e9
+        } else {
+            (elapsed / BILLION) as f64 + (elapsed % BILLION) as f64 / 1e9
+        }
+    };
+    billionths.iter().map(|at| seconds(at - earliest)).collect()
+}
+
+/// What all rows must share for their differences to be known.
+#[derive(Debug, PartialEq)]
+struct Style {
+    has_date: bool,
+    /// The abbreviation of the zone, possibly empty, where its offset is unknown.
+    unknown_zone: Option<String>,
+}
+
+#[derive(Debug)]
+pub(super) struct Dates {
+    /// The column with the day first and with the month first, each while every row allows it.
+    readings: [Option<Vec<i128>>; 2],
+    zone: Option<TimeZone>,
+    style: Option<Style>,
+    latest: i128,
+    first: Doubt,
+}
+
+impl Dates {
+    fn push(&mut self, cell: &str) -> Result<(), Fault> {
+        let stamp = date::parse(cell).ok_or_else(|| Fault::NotTime(cell.to_owned()))?;
+        self.check_style(&stamp, cell)?;
+        let instant = |day| {
+            self.instant(day, &stamp)
+                .ok_or_else(|| Fault::ClockChange(cell.into()))
+        };
+        let instants = match stamp.day {
+            Day::Certain(day) => [Some(instant(day)?); 2],
+            Day::Either(days) => match days.map(|day| day.map(instant)) {
+                [Some(Err(fault)), _] if self.readings[0].is_some() => return Err(fault),
+                [_, Some(Err(fault))] if self.readings[1].is_some() => return Err(fault),
+                instants => instants.map(|instant| instant?.ok()),
+            },
+            Day::Unstated => {
+                let instant = instant(EPOCH.date())?;
+                self.latest = self.latest.max(instant);
+                if instant < self.latest - HOUR {
+                    return Err(Fault::OtherDay(cell.to_owned()));
+                }
+                [Some(instant); 2]
+            }
+        };
+        for (reading, instant) in self.readings.iter_mut().zip(instants) {
+            match (reading.as_mut(), instant) {
+                (Some(values), Some(instant)) => values.push(instant),
+                _ => *reading = None,
+            }
+        }
+        match self.readings {
+            [None, None] => Err(Fault::OtherOrder(cell.to_owned())),
+            _ => Ok(()),
+        }
+    }
+
+    fn check_style(&mut self, stamp: &Stamp, cell: &str) -> Result<(), Fault> {
+        let has_date = stamp.day != Day::Unstated;
+        let unknown_zone = match stamp.zone {
+            Zone::Unstated if self.zone.is_none() => Some(""),
+            Zone::Named(name) if self.zone.is_none() => Some(name),
+            _ => None,
+        };
+        let style = self.style.get_or_insert_with(|| Style {
+            has_date,
+            unknown_zone: unknown_zone.map(str::to_owned),
+        });
+        if style.has_date != has_date {
+            Err(Fault::NotTime(cell.to_owned()))
+        } else if style.unknown_zone.as_deref() != unknown_zone {
+            Err(Fault::OtherZone(cell.to_owned()))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Nanoseconds since 1970, unless the clocks change at that local time.
+    fn instant(&self, day: Date, stamp: &Stamp) -> Option<i128> {
+        let local = day.to_datetime(stamp.time);
+        let offset = match (stamp.zone, &self.zone) {
+            (Zone::Offset(seconds), _) => seconds,
+            (_, Some(zone)) => {
+                let instant = zone.to_ambiguous_timestamp(local).unambiguous().ok()?;
+                zone.to_offset(instant).seconds()
+            }
+            (_, None) => 0,
+        };
+        Some(local.duration_since(EPOCH).as_nanos() - i128::from(offset) * BILLION)
+    }
+
+    fn finish(self) -> Result<Vec<f64>, TableError> {
+        match self
+            .readings
+            .map(|reading| reading.map(|values| since_earliest(&values)))
+        {
+            [Some(one), Some(other)] if one != other => {
+                Err(Fault::AmbiguousOrder(self.first.cell).at(self.first.line))
+            }
+            [one, other] => Ok(one.or(other).unwrap_or_default()),
+        }
+    }
+}
