@@ -4,13 +4,28 @@ use std::fmt;
 use std::io;
 use std::path::PathBuf;
 
+use crate::input::wording::printable;
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The exit status.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Status {
+    #[default]
+    Success = 0,
+    /// A run failed, or a check disagreed.
+    Failure = 1,
+    BadInput = 2,
+}
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
     /// A file or an option is at fault.
     #[error("{place}: {cause}{}", .place.excerpt())]
     Input { place: Box<Place>, cause: String },
+    /// A failed run, or bad input that is yet to be given its place.
+    #[error("{}", printable(&.0.to_string()))]
+    Core(#[from] ipa_core::Error),
     #[error("cannot write {}: {source}", .path.display())]
     Output { path: PathBuf, source: io::Error },
 }
@@ -21,16 +36,16 @@ impl Error {
         Place::whole(source).error(cause)
     }
 
-    pub(crate) fn exit_status(&self) -> u8 {
+    pub(crate) fn status(&self) -> Status {
         match self {
-            Self::Input { .. } => 2,
-            Self::Output { .. } => 1,
+            Self::Input { .. } | Self::Core(ipa_core::Error::Input { .. }) => Status::BadInput,
+            Self::Core(_) | Self::Output { .. } => Status::Failure,
         }
     }
 }
 
 /// Where bad input stands.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Place {
     /// A file's path, or an option.
     pub(crate) source: String,
@@ -39,7 +54,7 @@ pub(crate) struct Place {
     pub(crate) key: String,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Line {
     pub(crate) number: usize,
     pub(crate) text: String,
@@ -47,18 +62,11 @@ pub(crate) struct Line {
 
 impl Place {
     pub(crate) fn whole(source: impl fmt::Display) -> Self {
-        Self {
-            source: source.to_string(),
-            line: None,
-            key: String::new(),
-        }
+        Self { source: source.to_string(), line: None, key: String::new() }
     }
 
     pub(crate) fn error(self, cause: impl fmt::Display) -> Error {
-        Error::Input {
-            place: Box::new(self),
-            cause: cause.to_string(),
-        }
+        Error::Input { place: Box::new(self), cause: cause.to_string() }
     }
 
     fn excerpt(&self) -> String {

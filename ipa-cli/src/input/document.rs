@@ -20,17 +20,23 @@ pub(crate) struct Document {
     pub(super) text: String,
     root: Value,
     notes: RefCell<Vec<String>>,
+    row_sources: RefCell<Vec<RowSource>>,
     /// The size limit of the files that this one names.
     pub(crate) data_megabytes: Cell<u64>,
+}
+
+/// The file behind lists that the core knows by keys such as `system.inflow.levels`.
+#[derive(Debug)]
+struct RowSource {
+    keys: Vec<String>,
+    file: String,
+    lines: Vec<usize>,
 }
 
 impl Document {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let bytes = text::read(path, MOST_MEGABYTES);
-        Self::parse(
-            path,
-            bytes.map_err(|error| Error::input(path.display(), error))?,
-        )
+        Self::parse(path, bytes.map_err(|error| Error::input(path.display(), error))?)
     }
 
     pub(crate) fn parse(path: &Path, bytes: Vec<u8>) -> Result<Self> {
@@ -40,10 +46,7 @@ impl Document {
             let mut place = Place::whole(path.display());
             let offset = error.span().map(|span| span.start);
             place.line = offset.map(|offset| line(&text.content, offset));
-            let hint = place
-                .line
-                .as_ref()
-                .map_or("", |line| syntax_hint(&line.text));
+            let hint = place.line.as_ref().map_or("", |line| syntax_hint(&line.text));
             place.error(format!("{}{hint}", error.message()))
         })?;
         let root = Value::from(Spanned::new(0..0, DeValue::Table(table.into_inner())));
@@ -56,6 +59,7 @@ impl Document {
             text: text.content,
             root,
             notes: RefCell::new(note.into_iter().collect()),
+            row_sources: RefCell::default(),
             data_megabytes: Cell::new(DEFAULT_DATA_MEGABYTES),
         })
     }
@@ -70,10 +74,20 @@ impl Document {
         while let Some(child) = node.child_towards(key) {
             node = child;
         }
-        Place {
-            key: shorten(key, 200),
-            ..node.place()
-        }
+        Place { key: shorten(key, 200), ..node.place() }
+    }
+
+    pub(crate) fn remember_rows(&self, keys: Vec<String>, file: String, lines: Vec<usize>) {
+        self.row_sources.borrow_mut().push(RowSource { keys, file, lines });
+    }
+
+    /// The file and line behind a key such as `system.inflow.levels[7]`, if a data file gave it.
+    pub(crate) fn row_of(&self, key: &str) -> Option<String> {
+        let (list, index) = key.strip_suffix(']')?.rsplit_once('[')?;
+        let sources = self.row_sources.borrow();
+        let source = sources.iter().find(|it| it.keys.iter().any(|key| key == list))?;
+        let line = source.lines.get(index.parse::<usize>().ok()?)?;
+        Some(format!("{}, line {line}", source.file))
     }
 
     /// Records something that was skipped or assumed while reading.
@@ -92,10 +106,7 @@ impl Document {
 pub(super) fn line(text: &str, offset: usize) -> Line {
     let number = line_at(text, offset);
     let content = text.lines().nth(number - 1).unwrap_or("");
-    Line {
-        number,
-        text: shorten(&content.trim().replace('\t', " "), 120),
-    }
+    Line { number, text: shorten(&content.trim().replace('\t', " "), 120) }
 }
 
 /// Explains the faults that are hard to see, which come from pasting.

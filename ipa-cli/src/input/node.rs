@@ -44,11 +44,7 @@ impl From<Spanned<DeValue<'_>>> for Value {
             DeValue::Array(items) => Data::List(items.into_iter().map(Self::from).collect()),
             DeValue::Table(entries) => {
                 let entries = entries.into_iter();
-                Data::Table(
-                    entries
-                        .map(|(key, it)| (key.into_inner().into(), it.into()))
-                        .collect(),
-                )
+                Data::Table(entries.map(|(key, it)| (key.into_inner().into(), it.into())).collect())
             }
         };
         Self { span, data }
@@ -66,15 +62,15 @@ pub(crate) struct Node<'a> {
 impl<'a> Node<'a> {
     pub(super) fn root(document: &'a Document, value: &'a Value) -> Self {
         let key = String::new();
-        Self {
-            document,
-            key,
-            value,
-        }
+        Self { document, key, value }
     }
 
     pub(crate) fn document(&self) -> &'a Document {
         self.document
+    }
+
+    pub(crate) fn key(&self) -> &str {
+        &self.key
     }
 
     /// Bad input at this value.
@@ -88,12 +84,7 @@ impl<'a> Node<'a> {
             Data::Text(text) => format!("the text {}", quote(text)),
             Data::List(_) => "a list".to_owned(),
             Data::Table(_) => "a table".to_owned(),
-            _ => quote(
-                self.document
-                    .text
-                    .get(self.value.span.clone())
-                    .unwrap_or(""),
-            ),
+            _ => quote(self.document.text.get(self.value.span.clone()).unwrap_or("")),
         };
         self.error(format!("expected {what}, found {found}"))
     }
@@ -105,10 +96,6 @@ impl<'a> Node<'a> {
             line: (!self.key.is_empty()).then(|| line(text, self.value.span.start)),
             key: shorten(&self.key, 200),
         }
-    }
-
-    pub(crate) fn is_text(&self) -> bool {
-        matches!(self.value.data, Data::Text(_))
     }
 
     pub(crate) fn is_list(&self) -> bool {
@@ -158,11 +145,7 @@ impl<'a> Node<'a> {
         let chosen = choices.iter().find(|(name, _)| *name == given);
         chosen.map(|(_, value)| value.clone()).ok_or_else(|| {
             let names: Vec<_> = choices.iter().map(|(name, _)| name).collect();
-            self.error(format!(
-                "{} is unknown; {}",
-                quote(given),
-                suggest(given, &names)
-            ))
+            self.error(format!("{} is unknown; {}", quote(given), suggest(given, &names)))
         })
     }
 
@@ -172,11 +155,7 @@ impl<'a> Node<'a> {
         let path = folder.join(self.text()?);
         // A scenario written on Windows should work elsewhere too.
         let portable = folder.join(self.text()?.replace('\\', "/"));
-        Ok(if !path.exists() && portable.exists() {
-            portable
-        } else {
-            path
-        })
+        Ok(if !path.exists() && portable.exists() { portable } else { path })
     }
 
     /// Reads each item of a list.
@@ -185,9 +164,7 @@ impl<'a> Node<'a> {
             return Err(self.expected("a list"));
         };
         let items = items.iter().enumerate();
-        items
-            .map(|(index, value)| read(&self.item(index, value)))
-            .collect()
+        items.map(|(index, value)| read(&self.item(index, value))).collect()
     }
 
     /// The entries of a table whose keys the user chooses, in the file's order.
@@ -196,18 +173,12 @@ impl<'a> Node<'a> {
             return Err(self.expected("a table"));
         };
         let entries = entries.iter();
-        Ok(entries
-            .map(|(name, value)| (name.as_str(), self.entry(name, value)))
-            .collect())
+        Ok(entries.map(|(name, value)| (name.as_str(), self.entry(name, value))).collect())
     }
 
     /// A table that has no keys but `keys`.
     pub(crate) fn table(&self, keys: &[&str]) -> Result<Table<'a>> {
-        match self
-            .entries()?
-            .iter()
-            .find(|(name, _)| !keys.contains(name))
-        {
+        match self.entries()?.iter().find(|(name, _)| !keys.contains(name)) {
             Some((name, node)) => Err(node.error(format!("unknown key; {}", suggest(name, keys)))),
             None => Ok(Table(self.clone())),
         }
@@ -225,20 +196,12 @@ impl<'a> Node<'a> {
     fn entry(&self, name: &str, value: &'a Value) -> Self {
         let dot = if self.key.is_empty() { "" } else { "." };
         let key = format!("{}{dot}{name}", self.key);
-        Self {
-            key,
-            value,
-            ..*self
-        }
+        Self { key, value, ..*self }
     }
 
     fn item(&self, index: usize, value: &'a Value) -> Self {
         let key = format!("{}[{index}]", self.key);
-        Self {
-            key,
-            value,
-            ..*self
-        }
+        Self { key, value, ..*self }
     }
 
     pub(super) fn child_towards(&self, key: &str) -> Option<Self> {
@@ -252,9 +215,7 @@ impl<'a> Node<'a> {
             rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
         };
         let children = self.entries().ok()?.into_iter().map(|(_, child)| child);
-        children
-            .filter(leads_there)
-            .max_by_key(|child| child.key.len())
+        children.filter(leads_there).max_by_key(|child| child.key.len())
     }
 }
 

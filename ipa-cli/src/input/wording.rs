@@ -74,10 +74,7 @@ mod tests {
     fn suggests_a_near_name_and_otherwise_lists_all() {
         let known = ["inflow", "service", "capacity"];
         assert_eq!(suggest("Capcity", &known), "did you mean `capacity`?");
-        assert_eq!(
-            suggest("size", &known),
-            "expected `inflow`, `service` or `capacity`"
-        );
+        assert_eq!(suggest("size", &known), "expected `inflow`, `service` or `capacity`");
     }
 
     #[test]

@@ -49,11 +49,11 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
+    /// A longer table is cut short, since JSON serves better there.
+    pub(crate) const MOST_ROWS: usize = 120;
+
     pub(crate) fn new(headings: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self {
-            headings: headings.into_iter().map(Into::into).collect(),
-            rows: Vec::new(),
-        }
+        Self { headings: headings.into_iter().map(Into::into).collect(), rows: Vec::new() }
     }
 
     pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = Cell>) {
@@ -62,7 +62,7 @@ impl Grid {
 
     /// A column's heading and cells, all of one width.
     fn column(&self, index: usize) -> Vec<String> {
-        let cells = || self.rows.iter().map(|row| row.get(index));
+        let cells = || self.rows.iter().take(Self::MOST_ROWS).map(|row| row.get(index));
         let numbers: Vec<_> = cells().map(|cell| cell?.parts()).collect();
         let widest = |part: usize| numbers.iter().flatten().map(|it| it[part].len()).max();
         let (before, after) = (widest(0).unwrap_or(0), widest(1).unwrap_or(0));
@@ -73,10 +73,8 @@ impl Grid {
             (Some(Cell::Text(text)), _) => printable(text),
             _ => String::new(),
         });
-        let mut texts: Vec<_> = [printable(&self.headings[index])]
-            .into_iter()
-            .chain(texts)
-            .collect();
+        let mut texts: Vec<_> =
+            [printable(&self.headings[index])].into_iter().chain(texts).collect();
         let width = texts.iter().map(|text| text.width()).max().unwrap_or(0);
         for text in &mut texts {
             *text += &" ".repeat(width - text.width());
@@ -88,11 +86,14 @@ impl Grid {
 impl fmt::Display for Grid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let columns: Vec<_> = (0..self.headings.len()).map(|it| self.column(it)).collect();
-        for row in 0..=self.rows.len() {
+        for row in 0..=self.rows.len().min(Self::MOST_ROWS) {
             let cells: Vec<_> = columns.iter().map(|column| column[row].as_str()).collect();
             writeln!(f, "{}", cells.join("   ").trim_end())?;
         }
-        Ok(())
+        match self.rows.len().saturating_sub(Self::MOST_ROWS) {
+            0 => Ok(()),
+            more => writeln!(f, "and {more} more, which --json gives"),
+        }
     }
 }
 

@@ -59,21 +59,11 @@ pub(crate) struct Series {
 
 impl Series {
     pub(crate) fn line(name: &str, points: Vec<Point>) -> Self {
-        Self {
-            name: name.to_owned(),
-            lines: vec![points],
-            ..Self::default()
-        }
+        Self { name: name.to_owned(), lines: vec![points], ..Self::default() }
     }
 
     fn points(&self) -> impl Iterator<Item = Point> {
-        finite(
-            self.lines
-                .iter()
-                .flatten()
-                .chain(&self.dots)
-                .chain(&self.band),
-        )
+        finite(self.lines.iter().flatten().chain(&self.dots).chain(&self.band))
     }
 }
 
@@ -104,11 +94,7 @@ impl Figure {
         let areas = body.split_evenly((self.panels.len().max(1), 1));
         for (index, (panel, area)) in self.panels.iter().zip(&areas).enumerate() {
             let is_last = index + 1 == self.panels.len();
-            panel.draw(
-                area,
-                x_range.clone(),
-                if is_last { &self.x_label } else { "" },
-            )?;
+            panel.draw(area, x_range.clone(), if is_last { &self.x_label } else { "" })?;
         }
         root.present()
     }
@@ -117,10 +103,7 @@ impl Figure {
 impl Panel {
     fn draw(&self, area: &Area, x_range: Range<f64>, x_label: &str) -> Drawn {
         let (area, legend) = area.split_horizontally((WIDTH - LEGEND_WIDTH) * ZOOM);
-        let y_range = span(
-            self.series.iter().flat_map(Series::points).map(|(_, y)| y),
-            0.06,
-        );
+        let y_range = span(self.series.iter().flat_map(Series::points).map(|(_, y)| y), 0.06);
         let mut chart = ChartBuilder::on(&area)
             .margin(8 * ZOOM)
             .x_label_area_size(40 * ZOOM)
@@ -156,10 +139,7 @@ impl Panel {
             let dot = |point| Circle::new(point, 3 * ZOOM, colour.filled());
             chart.draw_series(finite(&series.dots).map(dot))?;
             if !series.name.is_empty() {
-                legend.draw(&PathElement::new(
-                    [at(10, legend_y), at(28, legend_y)],
-                    stroke,
-                ))?;
+                legend.draw(&PathElement::new([at(10, legend_y), at(28, legend_y)], stroke))?;
                 legend.draw_text(&shorten(&series.name, 19), &font(14), at(34, legend_y - 5))?;
                 legend_y += 20;
             }
@@ -178,9 +158,7 @@ fn at(x: i32, y: i32) -> (i32, i32) {
 
 /// A range that holds `values`, padded by a share of its length, and long enough to divide.
 fn span(values: impl Iterator<Item = f64>, padding: f64) -> Range<f64> {
-    let bounds = values
-        .map(|value| (value, value))
-        .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    let bounds = values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
     let (low, high) = bounds.unwrap_or((0.0, 1.0));
     let size = low.abs().max(high.abs());
     let margin = match high - low {
@@ -222,12 +200,7 @@ mod tests {
             vec![(0.0, 0.0)],
             vec![(0.0, 5.0), (1e-300, 5.0 + 1e-15)],
             vec![(0.0, 1e-30), (1e-20, 3e-30)],
-            vec![
-                (0.0, f64::NAN),
-                (1.0, f64::MAX),
-                (1e299, -1e299),
-                (2.0, 0.0),
-            ],
+            vec![(0.0, f64::NAN), (1.0, f64::MAX), (1e299, -1e299), (2.0, 0.0)],
         ] {
             let svg = figure("x", points).to_svg();
             assert!(roxmltree::Document::parse(&svg).is_ok());

@@ -10,14 +10,10 @@ use crate::error::{Error, Result};
 /// Writes to standard output. A reader that has left, as `head` does, is no error.
 pub(crate) fn print(text: &str) -> Result<()> {
     let mut output = io::stdout().lock();
-    match output
-        .write_all(text.as_bytes())
-        .and_then(|()| output.flush())
-    {
-        Err(source) if source.kind() != io::ErrorKind::BrokenPipe => Err(Error::Output {
-            path: "standard output".into(),
-            source,
-        }),
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(source) if source.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Output { path: "standard output".into(), source })
+        }
         _ => Ok(()),
     }
 }
@@ -50,10 +46,7 @@ impl Destination {
     }
 
     pub(crate) fn write(&self, content: &str) -> Result<()> {
-        self.replace(content).map_err(|source| Error::Output {
-            path: self.0.clone(),
-            source,
-        })
+        self.replace(content).map_err(|source| Error::Output { path: self.0.clone(), source })
     }
 
     fn replace(&self, content: &str) -> io::Result<()> {

@@ -91,17 +91,11 @@ pub(super) struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     pub(super) fn new(wanted: &'a Wanted, format: &'a Format) -> Self {
-        Self {
-            wanted,
-            format,
-            numbers: Numbers::new(format.decimal),
-            times: None,
-        }
+        Self { wanted, format, numbers: Numbers::new(format.decimal), times: None }
     }
 
     pub(super) fn push(&mut self, cell: &str, line: usize) -> Result<(), TableError> {
-        self.add(cell, line)
-            .map_err(|fault| fault.at(line).in_column(&self.wanted.column))
+        self.add(cell, line).map_err(|fault| fault.at(line).in_column(&self.wanted.column))
     }
 
     fn add(&mut self, cell: &str, line: usize) -> Result<(), Fault> {
@@ -123,10 +117,7 @@ impl<'a> Collector<'a> {
 
     /// Says how a decimal mark that the column leaves open is going to be read.
     pub(super) fn assumption(&self, elsewhere: Option<Mark>) -> Option<String> {
-        let doubt = self
-            .times
-            .as_ref()
-            .map_or(self.numbers.doubt(), Times::doubt)?;
+        let doubt = self.times.as_ref().map_or(self.numbers.doubt(), Times::doubt)?;
         let mark = elsewhere.unwrap_or(Mark::Point).symbol();
         let is_usual = mark == '.' && doubt.cell.contains('.') && elsewhere.is_some();
         (!is_usual).then(|| {
@@ -149,7 +140,5 @@ impl<'a> Collector<'a> {
 
 /// Empty, or what databases, R and web servers write for that.
 pub(super) fn stands_for_nothing(cell: &str) -> bool {
-    ["", "-", "null", "na", "n/a"]
-        .iter()
-        .any(|word| cell.eq_ignore_ascii_case(word))
+    ["", "-", "null", "na", "n/a"].iter().any(|word| cell.eq_ignore_ascii_case(word))
 }

@@ -16,15 +16,8 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
-const WEEKDAYS: [&str; 7] = [
-    "monday",
-    "tuesday",
-    "wednesday",
-    "thursday",
-    "friday",
-    "saturday",
-    "sunday",
-];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// A moment as a cell spells it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,11 +52,7 @@ pub(super) fn parse(cell: &str) -> Option<Stamp<'_>> {
     } else {
         let day = cursor.day()?;
         cursor.skip(b" ,:_Tt");
-        let time = if cursor.at_digit() {
-            cursor.clock()?
-        } else {
-            Time::midnight()
-        };
+        let time = if cursor.at_digit() { cursor.clock()? } else { Time::midnight() };
         (day, time)
     };
     let zone = cursor.zone()?;
@@ -95,10 +84,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn eat(&mut self, mark: char) -> bool {
-        self.0
-            .strip_prefix(mark)
-            .map(|rest| self.0 = rest)
-            .is_some()
+        self.0.strip_prefix(mark).map(|rest| self.0 = rest).is_some()
     }
 
     fn at_digit(&self) -> bool {
@@ -138,11 +124,7 @@ impl<'a> Cursor<'a> {
         let mark = self.skip(b" ./-");
         if let Some(month) = self.name(&MONTHS) {
             let last = self.digits();
-            let (year, day) = if first.len() == 4 {
-                (first, last)
-            } else {
-                (last, first)
-            };
+            let (year, day) = if first.len() == 4 { (first, last) } else { (last, first) };
             return date(year, month, day).map(Day::Certain);
         }
         let second = self.digits();

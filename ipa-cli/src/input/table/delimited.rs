@@ -68,21 +68,16 @@ pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Col
     let by_custom = (layout.separator == Separator::COMMA).then_some(Mark::Point);
     let mut columns = reading.finish(layout.mark, by_custom)?;
     columns.width = layout.width;
+    columns.has_header = !layout.header.is_empty();
     columns.notes.extend(titles.note("skipped as a title"));
-    columns
-        .notes
-        .extend(asides.note("skipped as a comment or a repeated header"));
-    columns
-        .notes
-        .extend(short.note("with too few cells, the last taken as empty"));
+    columns.notes.extend(asides.note("skipped as a comment or a repeated header"));
+    columns.notes.extend(short.note("with too few cells, the last taken as empty"));
     Ok(columns)
 }
 
 /// A bare `#` could begin a cell such as `#N/A`, which must be refused and not skipped.
 fn is_comment(line: &str) -> bool {
-    ["# ", "#\n", "```"]
-        .iter()
-        .any(|mark| line.starts_with(mark))
+    ["# ", "#\n", "```"].iter().any(|mark| line.starts_with(mark))
 }
 
 /// Joined files repeat their header, each with its own byte-order mark.

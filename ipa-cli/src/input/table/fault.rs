@@ -65,8 +65,6 @@ pub(crate) enum Fault {
     ClockChange(String),
     #[error("{} is hours before an earlier row and may be on another day; write the dates too", quote(.0))]
     OtherDay(String),
-    #[error("the time is not later than the one above")]
-    NotIncreasing,
 }
 
 fn missing_column_hint(name: &str, header: &[String]) -> String {
@@ -81,10 +79,7 @@ fn missing_column_hint(name: &str, header: &[String]) -> String {
 
 impl Fault {
     pub(crate) fn at(self, line: usize) -> TableError {
-        TableError {
-            line: Some(line),
-            ..self.into()
-        }
+        TableError { line: Some(line), ..self.into() }
     }
 }
 
@@ -98,20 +93,13 @@ pub(crate) struct TableError {
 
 impl TableError {
     pub(crate) fn in_column(self, column: impl fmt::Display) -> Self {
-        Self {
-            column: Some(column.to_string()),
-            ..self
-        }
+        Self { column: Some(column.to_string()), ..self }
     }
 }
 
 impl From<Fault> for TableError {
     fn from(fault: Fault) -> Self {
-        Self {
-            fault,
-            line: None,
-            column: None,
-        }
+        Self { fault, line: None, column: None }
     }
 }
 

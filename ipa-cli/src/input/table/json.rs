@@ -48,19 +48,14 @@ pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Col
         }
         // A key that no record has is a better explanation than the empty cell that it causes.
         if first_fault.is_none() {
-            first_fault = reading
-                .push(line, cells.iter().map(|cell| cell.trim()))
-                .err();
+            first_fault = reading.push(line, cells.iter().map(|cell| cell.trim())).err();
         } else if !seen.contains(&false) {
             break;
         }
     }
     let (object, _) = first.ok_or(Fault::NoRows)?;
     if let Some((unseen, _)) = wanted.iter().zip(seen).find(|(_, seen)| !seen) {
-        return Err(unseen
-            .column
-            .missing_from(&object.keys, object.keys.len())
-            .into());
+        return Err(unseen.column.missing_from(&object.keys, object.keys.len()).into());
     }
     if let Some(error) = first_fault {
         return Err(error);

@@ -60,9 +60,7 @@ fn is_data(cell: &str) -> bool {
 
 pub(super) fn detect(text: &str, wanted: &[Wanted], format: &Format) -> Result<Layout, TableError> {
     let stated = format.separator.or_else(|| declared_separator(text));
-    let separators = stated
-        .as_ref()
-        .map_or(&SEPARATORS[..], std::slice::from_ref);
+    let separators = stated.as_ref().map_or(&SEPARATORS[..], std::slice::from_ref);
     let mut layouts = Vec::new();
     for &separator in separators {
         layouts.extend(Sample::new(text, separator).layout(wanted)?);
@@ -109,15 +107,10 @@ fn explain_absence(text: &str, wanted: &[Wanted], separators: &[Separator]) -> F
         let last = sample.rows.iter().rfind(|row| row.has_data())?;
         let width = last.cells.len();
         let as_wide = sample.rows.iter().filter(|row| row.cells.len() == width);
-        let top = as_wide
-            .rev()
-            .max_by_key(|row| (found(row), !row.has_data()))?;
+        let top = as_wide.rev().max_by_key(|row| (found(row), !row.has_data()))?;
         Some((top, width))
     });
-    let Some((top, width)) = tops
-        .rev()
-        .max_by_key(|(top, width)| (*width > 1, found(top)))
-    else {
+    let Some((top, width)) = tops.rev().max_by_key(|(top, width)| (*width > 1, found(top))) else {
         return Fault::NoRows;
     };
     let header = if top.has_data() { &[][..] } else { &top.cells };
@@ -147,27 +140,15 @@ impl<'a> Sample<'a> {
             }
             if cells.iter().any(|cell| !cell.is_empty()) {
                 let next_line = cursor.line();
-                rows.push(Row {
-                    line,
-                    next_line,
-                    cells,
-                });
+                rows.push(Row { line, next_line, cells });
             }
         }
-        Self {
-            text,
-            separator,
-            rows,
-        }
+        Self { text, separator, rows }
     }
 
     fn layout(mut self, wanted: &[Wanted]) -> Result<Option<Layout>, TableError> {
         let by_name = wanted.iter().any(|it| matches!(it.column, Column::Name(_)));
-        let found = if by_name {
-            self.named_header(wanted)?
-        } else {
-            self.numbered_start(wanted)
-        };
+        let found = if by_name { self.named_header(wanted)? } else { self.numbered_start(wanted) };
         Ok(found.map(|start| self.measure(start)))
     }
 
@@ -190,23 +171,13 @@ impl<'a> Sample<'a> {
             let found = wanted.iter().map(|it| it.column.find(&names));
             let found: Result<Option<Vec<_>>, _> = found.collect();
             if let Some(indices) = found.map_err(|fault| fault.at(row.line))? {
-                start = Some(Start {
-                    header: Some(index),
-                    data: index + 1,
-                    indices,
-                });
-            } else if start
-                .as_ref()
-                .is_some_and(|it| row.has_data_at(it.indices[0]))
-            {
+                start = Some(Start { header: Some(index), data: index + 1, indices });
+            } else if start.as_ref().is_some_and(|it| row.has_data_at(it.indices[0])) {
                 break;
             }
         }
         let Some(start) = start else { return Ok(None) };
-        let (above, width) = (
-            &self.rows[..start.data - 1],
-            self.names(start.data - 1).len(),
-        );
+        let (above, width) = (&self.rows[..start.data - 1], self.names(start.data - 1).len());
         let is_data_row = |row: &&Row| {
             row.cells.len() == width
                 && row.has_data_at(0)
@@ -241,11 +212,7 @@ impl<'a> Sample<'a> {
         })?;
         let is_header = |&row: &usize| self.names(row).len() == width && !self.rows[row].has_data();
         let header = data.checked_sub(1).filter(is_header);
-        Some(Start {
-            header,
-            data,
-            indices,
-        })
+        Some(Start { header, data, indices })
     }
 
     fn measure(mut self, start: Start) -> Layout {
@@ -272,9 +239,7 @@ impl<'a> Sample<'a> {
         let fit = data.iter().filter(fits).count() as f64 / data.len().max(1) as f64;
         let cells = data.iter().flat_map(|row| &row.cells);
         let mut marks = cells.filter_map(|cell| evident_mark(cell));
-        let mark = marks
-            .next()
-            .filter(|&first| marks.all(|mark| mark == first));
+        let mark = marks.next().filter(|&first| marks.all(|mark| mark == first));
         let titles = &above[..start.header.unwrap_or(start.data)];
         Layout {
             separator: self.separator,

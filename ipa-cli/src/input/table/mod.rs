@@ -40,6 +40,7 @@ pub(crate) struct Columns {
     pub(crate) lines: Vec<usize>,
     /// How many columns the file has.
     pub(crate) width: usize,
+    pub(crate) has_header: bool,
     /// What was skipped or assumed.
     pub(crate) notes: Vec<String>,
 }
@@ -84,14 +85,13 @@ impl<'a> Reading<'a> {
             return Err(Fault::NoRows.into());
         }
         let assumptions = self.collectors.iter();
-        let notes = assumptions
-            .filter_map(|it| it.assumption(shown.or(customary)))
-            .collect();
+        let notes = assumptions.filter_map(|it| it.assumption(shown.or(customary))).collect();
         let values = self.collectors.into_iter().map(|it| it.finish(shown));
         Ok(Columns {
             values: values.collect::<Result<_, _>>()?,
             lines: self.lines,
             width: 0,
+            has_header: true,
             notes,
         })
     }

@@ -20,10 +20,7 @@ impl Mark {
     fn groups_with(self, character: char) -> bool {
         match character {
             '.' | ',' => character != self.symbol(),
-            _ => matches!(
-                character,
-                ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’'
-            ),
+            _ => matches!(character, ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’'),
         }
     }
 
@@ -39,11 +36,7 @@ impl Mark {
         if groups().nth(1).is_some() && !are_thousands(groups()) {
             return None;
         }
-        let mut plain = String::from(if cell.starts_with(['-', '−']) {
-            "-"
-        } else {
-            "+"
-        });
+        let mut plain = String::from(if cell.starts_with(['-', '−']) { "-" } else { "+" });
         plain.extend(groups());
         if whole.len() < digits.len() {
             plain.extend([".", fraction]);
@@ -55,9 +48,7 @@ impl Mark {
 fn are_thousands<'a>(mut groups: impl Iterator<Item = &'a str>) -> bool {
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     let leads = |group: &str| matches!(group.len(), 1..=3) && !group.starts_with('0');
-    groups
-        .next()
-        .is_some_and(|first| leads(first) && digits(first))
+    groups.next().is_some_and(|first| leads(first) && digits(first))
         && groups.all(|group| group.len() == 3 && digits(group))
 }
 
@@ -92,10 +83,7 @@ pub(super) struct Doubt {
 
 impl Numbers {
     pub(super) fn new(mark: Option<Mark>) -> Self {
-        Self {
-            mark,
-            ..Self::default()
-        }
+        Self { mark, ..Self::default() }
     }
 
     /// Adds a cell, and returns a value of the right sign.
@@ -106,10 +94,9 @@ impl Numbers {
             None => self.weigh(cell, line),
         };
         let value = value.ok_or_else(|| match self.mark {
-            Some(mark) if is_number(cell) => Fault::OtherMark {
-                cell: cell.to_owned(),
-                mark: mark.symbol(),
-            },
+            Some(mark) if is_number(cell) => {
+                Fault::OtherMark { cell: cell.to_owned(), mark: mark.symbol() }
+            }
             _ => Fault::NotNumber(cell.to_owned()),
         })?;
         self.values.push(value);
@@ -125,10 +112,7 @@ impl Numbers {
         let (point, comma) = (Mark::Point.parse(cell), Mark::Comma.parse(cell));
         if let (Some(_), Some(comma)) = (point, comma) {
             self.doubtful.push((self.values.len(), comma));
-            self.first_doubt.get_or_insert_with(|| Doubt {
-                cell: cell.to_owned(),
-                line,
-            });
+            self.first_doubt.get_or_insert_with(|| Doubt { cell: cell.to_owned(), line });
         } else {
             self.mark = evident_mark(cell);
         }

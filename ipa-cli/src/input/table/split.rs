@@ -48,11 +48,7 @@ pub(super) struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     pub(super) fn new(text: &'a str, separator: Separator) -> Self {
-        Self {
-            rest: text,
-            separator,
-            line: 1,
-        }
+        Self { rest: text, separator, line: 1 }
     }
 
     /// The text from the next row on.
@@ -156,9 +152,7 @@ fn continues_date(before: &str, cell: &str) -> bool {
         let zone = cell.trim_end_matches(']');
         let is_offset = zone.starts_with(['+', '-']) && matches!(zone.len(), 5 | 6);
         (is_offset && !zone.contains(['.', ',']))
-            || ["AM", "PM", "UTC", "GMT", "Z"]
-                .iter()
-                .any(|word| zone.eq_ignore_ascii_case(word))
+            || ["AM", "PM", "UTC", "GMT", "Z"].iter().any(|word| zone.eq_ignore_ascii_case(word))
     } else {
         before.matches(['-', '/', '.']).count() == 2
             && starts_with_digit(cell)

@@ -9,14 +9,8 @@ const AMOUNTS: [f64; 3] = [12.0, 0.5, 1234.5];
 fn wanted(columns: [Column; 2], content: Content) -> [Wanted; 2] {
     let [time, amount] = columns;
     [
-        Wanted {
-            column: time,
-            content: Content::Times(Origin::Earliest),
-        },
-        Wanted {
-            column: amount,
-            content,
-        },
+        Wanted { column: time, content: Content::Times(Origin::Earliest) },
+        Wanted { column: amount, content },
     ]
 }
 
@@ -34,9 +28,7 @@ fn by_name(text: &str) -> Columns {
 }
 
 fn refusal(text: &str, wanted: &[Wanted]) -> String {
-    read(text, wanted, &Format::default())
-        .expect_err(text)
-        .to_string()
+    read(text, wanted, &Format::default()).expect_err(text).to_string()
 }
 
 const WITH_HEADER: [&str; 18] = [
@@ -100,10 +92,7 @@ fn empty_cells_keep_their_rows() {
         "time amount\n0\n1 2\n2 -\n",
         "{\"time\":0}\n{\"time\":1,\"amount\":2}\n{\"time\":2,\"amount\":null}\n",
     ] {
-        let empty: Vec<_> = by_name(text).values[1]
-            .iter()
-            .map(|it| it.is_nan())
-            .collect();
+        let empty: Vec<_> = by_name(text).values[1].iter().map(|it| it.is_nan()).collect();
         assert_eq!(empty, [true, false, true], "{text}");
     }
 }
@@ -121,12 +110,7 @@ fn whatever_is_skipped_or_assumed_is_noted() {
     let columns = by_name("Report\ntime;amount\n0;1.250\n# remark\n1\n");
     assert_eq!(columns.lines, [3, 5]);
     let notes = columns.notes.join("\n");
-    for part in [
-        "`1.250` on line 3",
-        "title, from line 1",
-        "line 4",
-        "line 5",
-    ] {
+    for part in ["`1.250` on line 3", "title, from line 1", "line 4", "line 5"] {
         assert!(notes.contains(part), "{notes}");
     }
     assert!(by_name("time,amount\n1.250,3\n").notes.is_empty());
@@ -134,19 +118,10 @@ fn whatever_is_skipped_or_assumed_is_noted() {
 
 #[test]
 fn a_later_cell_or_another_column_settles_the_decimal_mark() {
-    assert_eq!(
-        by_name("time;amount\n0;1,234\n1;0,5\n").values[1],
-        [1.234, 0.5]
-    );
-    assert_eq!(
-        by_name("time;amount\n0;1,234\n1;0.5\n").values[1],
-        [1234.0, 0.5]
-    );
+    assert_eq!(by_name("time;amount\n0;1,234\n1;0,5\n").values[1], [1.234, 0.5]);
+    assert_eq!(by_name("time;amount\n0;1,234\n1;0.5\n").values[1], [1234.0, 0.5]);
     assert_eq!(by_name("time;amount\n0,5;1.234\n").values[1], [1234.0]);
-    assert_eq!(
-        by_name("time;amount\n1.000;0,5\n2.000;1\n").values[0],
-        [0.0, 1000.0]
-    );
+    assert_eq!(by_name("time;amount\n1.000;0,5\n2.000;1\n").values[0], [0.0, 1000.0]);
 }
 
 #[test]
@@ -154,33 +129,18 @@ fn an_ambiguous_file_names_the_key_that_settles_it() {
     let dates = "time,amount\n01/02/2024,1\n02/02/2024,1\n";
     assert!(refusal(dates, &named()).contains("`date_order"));
     for (order, days) in [(DateOrder::DayFirst, 1.0), (DateOrder::MonthFirst, 31.0)] {
-        let format = Format {
-            date_order: Some(order),
-            ..Format::default()
-        };
-        assert_eq!(
-            read(dates, &named(), &format).unwrap().values[0],
-            [0.0, days * 86_400.0]
-        );
+        let format = Format { date_order: Some(order), ..Format::default() };
+        assert_eq!(read(dates, &named(), &format).unwrap().values[0], [0.0, days * 86_400.0]);
     }
 
-    let with_comma = Format {
-        decimal: Some(Mark::Comma),
-        ..Format::default()
-    };
+    let with_comma = Format { decimal: Some(Mark::Comma), ..Format::default() };
     let thousands = "time;amount\n0;1,234\n";
     assert!(refusal(thousands, &named()).contains("`decimal"));
-    assert_eq!(
-        read(thousands, &named(), &with_comma).unwrap().values[1],
-        [1.234]
-    );
+    assert_eq!(read(thousands, &named(), &with_comma).unwrap().values[1], [1.234]);
 
     let (commas, first) = ("1,5\n2,75\n", &numbered()[..1]);
     assert!(refusal(commas, first).contains("`separator"));
-    assert_eq!(
-        read(commas, first, &with_comma).unwrap().values,
-        [[0.0, 1.25]]
-    );
+    assert_eq!(read(commas, first, &with_comma).unwrap().values, [[0.0, 1.25]]);
 }
 
 #[test]
@@ -192,15 +152,9 @@ fn the_order_of_day_and_month_does_not_matter_within_one_day() {
 #[test]
 fn a_zone_accounts_for_the_change_of_clocks() {
     let zone = jiff::tz::TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").ok();
-    let format = Format {
-        zone,
-        ..Format::default()
-    };
+    let format = Format { zone, ..Format::default() };
     let spring = "time,amount\n2024-03-31 01:59,1\n2024-03-31 03:00,1\n2024-03-31T01:01Z,1\n";
-    assert_eq!(
-        read(spring, &named(), &format).unwrap().values[0],
-        [0.0, 60.0, 120.0]
-    );
+    assert_eq!(read(spring, &named(), &format).unwrap().values[0], [0.0, 60.0, 120.0]);
     let autumn = read("time,amount\n2024-10-27 02:30,1\n", &named(), &format);
     assert!(matches!(autumn.unwrap_err().fault, Fault::ClockChange(_)));
 }
@@ -216,14 +170,8 @@ fn bad_rows_are_refused_with_their_line_and_column() {
         ("s,kg\n0,1\n", "line 2, column `time`"),
         ("0,1\n1,2,5\n", "line 3: has 3 cells where the table has 2"),
         ("0,\"1\n1,2\n", "line 2: a quoted cell is not closed"),
-        (
-            "0,0.5\n1,\"0,5\"\n",
-            "line 3, column `amount`: `0,5` does not have",
-        ),
-        (
-            "2024-02-30,1\n",
-            "line 2, column `time`: `2024-02-30` is not a date",
-        ),
+        ("0,0.5\n1,\"0,5\"\n", "line 3, column `amount`: `0,5` does not have"),
+        ("2024-02-30,1\n", "line 2, column `time`: `2024-02-30` is not a date"),
         ("13/01/2024,1\n01/13/2024,1\n", "line 3, column `time`"),
         ("2024-01-01 9:00Z,1\n2024-01-01 9:00,1\n", "set `zone`"),
         ("23:59:00,1\n00:01:00,1\n", "another day"),
@@ -237,19 +185,13 @@ fn bad_rows_are_refused_with_their_line_and_column() {
 #[test]
 fn a_bad_header_is_explained() {
     for (text, expected) in [
-        (
-            "time;amont\n0;1\n",
-            "no column `amount`; did you mean `amont`?",
-        ),
+        ("time;amont\n0;1\n", "no column `amount`; did you mean `amont`?"),
         ("A log\nat,size\n0,1\n", "its columns are `at` and `size`"),
         ("0,1\n2,3\n", "it has no header"),
         ("time,amount,time\n0,1,2\n", "several columns named `time`"),
         ("0,1\ntime,amount\n2,3\n", "line 1: looks like data"),
         ("{\"time\":0,\"size\":1}\n", "no column `amount`"),
-        (
-            "{\"time\":0,\"amount\":1}\n{\"time\":\n",
-            "is not valid JSON",
-        ),
+        ("{\"time\":0,\"amount\":1}\n{\"time\":\n", "is not valid JSON"),
         ("", "has no rows of data"),
     ] {
         let message = refusal(text, &named());

@@ -46,9 +46,7 @@ impl Times {
             return Self::Numeric { numbers, exact };
         }
         // No country that writes dates with points puts the month first.
-        let dotted = cell
-            .trim_start_matches(|c: char| c.is_ascii_digit())
-            .starts_with('.');
+        let dotted = cell.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with('.');
         let order = format.date_order.or(dotted.then_some(DateOrder::DayFirst));
         let ruled_out = [DateOrder::MonthFirst, DateOrder::DayFirst];
         Self::Dates(Dates {
@@ -56,10 +54,7 @@ impl Times {
             zone: format.zone.clone(),
             style: None,
             latest: i128::MIN,
-            first: Doubt {
-                cell: cell.to_owned(),
-                line,
-            },
+            first: Doubt { cell: cell.to_owned(), line },
         })
     }
 
@@ -152,10 +147,8 @@ impl Dates {
     fn push(&mut self, cell: &str) -> Result<(), Fault> {
         let stamp = date::parse(cell).ok_or_else(|| Fault::NotTime(cell.to_owned()))?;
         self.check_style(&stamp, cell)?;
-        let instant = |day| {
-            self.instant(day, &stamp)
-                .ok_or_else(|| Fault::ClockChange(cell.into()))
-        };
+        let instant =
+            |day| self.instant(day, &stamp).ok_or_else(|| Fault::ClockChange(cell.into()));
         let instants = match stamp.day {
             Day::Certain(day) => [Some(instant(day)?); 2],
             Day::Either(days) => match days.map(|day| day.map(instant)) {
@@ -219,10 +212,7 @@ impl Dates {
     }
 
     fn finish(self) -> Result<Vec<f64>, TableError> {
-        match self
-            .readings
-            .map(|reading| reading.map(|values| since_earliest(&values)))
-        {
+        match self.readings.map(|reading| reading.map(|values| since_earliest(&values))) {
             [Some(one), Some(other)] if one != other => {
                 Err(Fault::AmbiguousOrder(self.first.cell).at(self.first.line))
             }

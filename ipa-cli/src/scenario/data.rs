@@ -1,0 +1,194 @@
+//! The files that a scenario names: their bytes, or columns out of them.
+
+use std::fmt::Display;
+
+use encoding_rs::Encoding;
+use jiff::tz::TimeZone;
+
+use crate::error::{Error, Result};
+use crate::input::node::{Node, Table};
+use crate::input::table::{
+    self, Column, Columns, Content, DateOrder, Fault, Format, Mark, Origin, Separator, TableError,
+    Wanted,
+};
+use crate::input::text::{self, TextError};
+use crate::input::wording::printable;
+
+/// The keys that go with every table file.
+const FILE_KEYS: [&str; 6] = ["file", "separator", "decimal", "date_order", "zone", "encoding"];
+
+impl Node<'_> {
+    /// The content of the file that this value names.
+    pub(crate) fn file_bytes(&self) -> Result<Vec<u8>> {
+        let limit = self.document().data_megabytes.get();
+        text::read(&self.path()?, limit).map_err(|error| match error {
+            TextError::TooLarge(_) => self.file_error(format!(" {error}; raise `max_megabytes`")),
+            _ => self.file_error(format!(" {error}")),
+        })
+    }
+
+    /// Bad input in the file that this value names. `rest` follows the file's path.
+    fn file_error(&self, rest: impl Display) -> Error {
+        self.error(format!("{}{rest}", self.shown_path()))
+    }
+
+    fn shown_path(&self) -> String {
+        printable(&self.path().unwrap_or_default().to_string_lossy())
+    }
+
+    fn column(&self) -> Result<Column> {
+        match (self.text(), self.whole()) {
+            (Ok(name), _) => Ok(Column::Name(name.to_owned())),
+            (_, Ok(number @ 1..)) => Ok(Column::Number(number)),
+            _ => Err(self.expected("a column's name, or its number from 1")),
+        }
+    }
+}
+
+/// A scenario's table that names a log or a trace, its columns and perhaps its format.
+#[derive(Debug)]
+pub(crate) struct DataFile<'a> {
+    table: Table<'a>,
+    file: Node<'a>,
+}
+
+/// Columns, and the line of each row.
+#[derive(Debug)]
+pub(super) struct Rows<const N: usize> {
+    pub(super) values: [Vec<f64>; N],
+    pub(super) lines: Vec<usize>,
+}
+
+/// A log's times, and each other column that the scenario names.
+pub(crate) type Log<const N: usize> = (Vec<f64>, [Option<Vec<f64>>; N]);
+
+impl<'a> DataFile<'a> {
+    /// `keys` are those that the table may have besides `file` and the keys of the file's format.
+    pub(crate) fn new(node: &Node<'a>, keys: &[&str]) -> Result<Self> {
+        let table = node.table(&[keys, &FILE_KEYS].concat())?;
+        let file = table.required("file")?;
+        Ok(Self { table, file })
+    }
+
+    pub(crate) fn table(&self) -> &Table<'a> {
+        &self.table
+    }
+
+    /// Reads the column named under `time_key`, counted from its earliest row, and those of
+    /// `others` whose keys are given. Rows keep the file's order.
+    pub(crate) fn log<const N: usize>(
+        &self,
+        time_key: &str,
+        others: [(&str, Content); N],
+    ) -> Result<Log<N>> {
+        let column = self.table.required(time_key)?.column()?;
+        let content = Content::Times(Origin::Earliest);
+        let mut wanted = vec![Wanted { column, content }];
+        for (key, content) in others {
+            let column = self.table.read(key, Node::column)?;
+            wanted.extend(column.map(|column| Wanted { column, content }));
+        }
+        let columns = table::read(&self.text()?, &wanted, &self.format()?);
+        let mut values = self.accept(columns)?.values.into_iter();
+        let times = values.next().unwrap_or_default();
+        Ok((times, others.map(|(key, _)| self.table.optional(key).and_then(|_| values.next()))))
+    }
+
+    /// Reads columns given as their key, their usual name and their content. Those whose key is
+    /// left out are found by their usual name, or else by their place in this list.
+    pub(super) fn columns_or_first<const N: usize>(
+        &self,
+        columns: [(&str, &str, Content); N],
+    ) -> Result<Rows<N>> {
+        let (text, format) = (self.text()?, self.format()?);
+        let read = |default: &dyn Fn(usize, &str) -> Column| {
+            let mut wanted = Vec::new();
+            for (index, &(key, name, content)) in columns.iter().enumerate() {
+                let column = self.table.read(key, Node::column)?;
+                let column = column.unwrap_or_else(|| default(index, name));
+                wanted.push(Wanted { column, content });
+            }
+            Ok::<_, Error>(table::read(&text, &wanted, &format))
+        };
+        let is_absent = |it: &Result<Columns, TableError>| {
+            matches!(it, Err(TableError { fault: Fault::NoColumn { .. }, .. }))
+        };
+        let mut result = read(&|_, name| Column::Name(name.to_owned()))?;
+        if is_absent(&result) {
+            result = read(&|_, name| Column::Name(format!("{name}s")))?;
+        }
+        if is_absent(&result) {
+            result = read(&|index, _| Column::Number(index + 1))?;
+            let left_out = columns.iter().enumerate();
+            let left_out = left_out.filter(|(_, (key, ..))| self.table.optional(key).is_none());
+            for (index, (key, ..)) in left_out {
+                if let Ok(found) = &mut result
+                    && (found.width > N || found.has_header)
+                {
+                    let note = format!("took column {}; set `{key}` to choose", index + 1);
+                    found.notes.push(note);
+                }
+            }
+        }
+        let Columns { values, lines, .. } = self.accept(result)?;
+        let values = values.try_into().expect("there is one for each wanted column");
+        Ok(Rows { values, lines })
+    }
+
+    pub(super) fn error_at(&self, line: usize, cause: &str) -> Error {
+        self.file.file_error(format!(", line {line}: {cause}"))
+    }
+
+    /// Lets a later error about an item of these lists name the line that it came from.
+    pub(super) fn remember_lines(&self, lists: &[&str], lines: Vec<usize>) {
+        let keys = lists.iter().map(|list| format!("{}.{list}", self.table.node().key()));
+        self.file.document().remember_rows(keys.collect(), self.file.shown_path(), lines);
+    }
+
+    fn accept(&self, columns: Result<Columns, TableError>) -> Result<Columns> {
+        let columns = columns.map_err(|error| self.file.file_error(error))?;
+        columns.notes.iter().for_each(|note| self.note(note));
+        Ok(columns)
+    }
+
+    fn note(&self, note: &str) {
+        self.file.document().note(format!("{}: {note}", self.file.shown_path()));
+    }
+
+    fn text(&self) -> Result<String> {
+        let stated = self.table.read("encoding", |node| {
+            let encoding = Encoding::for_label_no_replacement(node.text()?.as_bytes());
+            encoding.ok_or_else(|| node.expected("an encoding such as \"windows-1252\""))
+        })?;
+        let text = text::decode(self.file.file_bytes()?, stated);
+        let text = text.map_err(|error| self.file.file_error(format!(" {error}")))?;
+        if let Some(encoding) = text.inferred {
+            self.note(&format!("read as {}; set `encoding` if that is wrong", encoding.name()));
+        }
+        Ok(text.content)
+    }
+
+    fn format(&self) -> Result<Format> {
+        let separator = |node: &Node| match node.text()?.as_bytes() {
+            b" " => Ok(Separator::Spaces),
+            &[mark] if mark == b'\t' || (mark.is_ascii_punctuation() && mark != b'"') => {
+                Ok(Separator::Character(mark))
+            }
+            _ => Err(node.expected(r#"one character, such as ",", ";", "\t" or " ""#)),
+        };
+        let marks = [(".", Mark::Point), (",", Mark::Comma)];
+        let orders = [("day-first", DateOrder::DayFirst), ("month-first", DateOrder::MonthFirst)];
+        let zone = |node: &Node| {
+            let zone = TimeZone::get(node.text()?);
+            zone.map_err(|_| {
+                node.expected("a zone that this system knows, such as \"Europe/Paris\"")
+            })
+        };
+        Ok(Format {
+            separator: self.table.read("separator", separator)?,
+            decimal: self.table.read("decimal", |node| node.choice(&marks))?,
+            date_order: self.table.read("date_order", |node| node.choice(&orders))?,
+            zone: self.table.read("zone", zone)?,
+        })
+    }
+}
