@@ -90,7 +90,7 @@ impl<'a, A: Automaton> Run<'a, A> {
         let tally = Tally::new(
             layout,
             weights,
-            EventLimit { most: MOST_EVENTS, horizon: 0.0, bursty: true },
+            EventLimit { most: MOST_EVENTS, origin: 0.0, horizon: 0.0, bursty: true },
         );
         let parameters = signature.parameters().into();
         Ok(Self { walker, tally, parameters, events: Vec::new(), length: 1.0, failure: None })
