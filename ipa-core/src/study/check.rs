@@ -174,6 +174,12 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
+    /// Few paths may show no jump at all, and so no error either. This is what three more jumps, as
+    /// large as the metric's spread, would add to its mean.
+    fn unseen_jumps(&self, metric: usize) -> f64 {
+        3.0 * self.moments.std_error(metric).unwrap_or(0.0) / (self.moments.count as f64).sqrt()
+    }
+
     fn compare(&self, metric: usize, parameter: usize, step: f64) -> Comparison {
         let (layout, signature) = (self.job.layout, self.job.plan.signature());
         let read = |block: usize| {
@@ -188,7 +194,7 @@ impl Judge<'_> {
         // too small.
         let errors = gradient.std_error().zip(difference.std_error());
         let noise = if signature.is_random() {
-            errors.map(|(a, b)| self.alarm * a.hypot(b))
+            errors.map(|(a, b)| self.alarm * a.hypot(b) + self.unseen_jumps(metric) / step)
         } else {
             Some(0.0)
         };

@@ -1,0 +1,66 @@
+use ipa_core::Verdict;
+use ipa_core::model::Domain;
+
+use crate::formula::{Formula, Reading, x};
+
+/// y = x + 1{E < x}. The pathwise slope is 1, and the true one 1 + exp(−x).
+fn jumping(corrected: bool) -> Formula {
+    Formula::new(&[("x", Domain::POSITIVE)], true, move |at| {
+        let x = at.values[0];
+        let slope = if corrected { 1.0 + (-x).exp() } else { 1.0 };
+        Reading { value: x + f64::from(at.stream.exponential() < x), slopes: vec![slope] }
+    })
+}
+
+fn verdict(model: &Formula, at: f64, replications: u64, seed: u64) -> Verdict {
+    model.study(&x(at)).replications(replications).seed(seed).check().unwrap().verdict()
+}
+
+#[test]
+fn a_gradient_that_misses_jumps_is_caught_and_the_corrected_one_is_not() {
+    assert_eq!(verdict(&jumping(false), 1.0, 20_000, 1), Verdict::Disagrees);
+    assert_eq!(verdict(&jumping(true), 1.0, 20_000, 1), Verdict::Agrees);
+}
+
+#[test]
+fn true_gradients_are_called_wrong_in_under_one_run_in_a_hundred() {
+    let kinked = Formula::new(&[("x", Domain::POSITIVE)], true, |at| {
+        let excess = at.values[0] - 3.0 * at.stream.exponential();
+        Reading { value: excess.max(0.0).powi(3), slopes: vec![3.0 * excess.max(0.0).powi(2)] }
+    });
+    for (model, replications) in [
+        (Formula::square(), 5),
+        (kinked, 30),
+        (jumping(true), 300),
+        (jumping(true), 30),
+        (jumping(true), 10),
+    ] {
+        let alarms = (0..500)
+            .filter(|&seed| verdict(&model, 1.0, replications, seed) == Verdict::Disagrees)
+            .count();
+        assert!(alarms < 5, "{alarms} of 500 with {replications} replications");
+    }
+}
+
+#[test]
+fn few_paths_are_too_noisy_to_tell() {
+    assert_eq!(verdict(&Formula::square(), 1.0, 1, 1), Verdict::TooNoisy);
+    assert_eq!(verdict(&Formula::square(), 1.0, 4, 1), Verdict::TooNoisy);
+}
+
+#[test]
+fn a_smooth_path_is_held_to_a_fine_margin_and_a_kink_is_no_error() {
+    let curve = |error: f64| {
+        Formula::new(&[("x", Domain::Finite)], false, move |at| Reading {
+            value: at.values[0].exp(),
+            slopes: vec![at.values[0].exp() * (1.0 + error)],
+        })
+    };
+    assert_eq!(verdict(&curve(0.0), 2.0, 1, 0), Verdict::Agrees);
+    assert_eq!(verdict(&curve(0.001), 2.0, 1, 0), Verdict::Disagrees);
+    let kink = Formula::new(&[("x", Domain::Finite)], false, |at| Reading {
+        value: (at.values[0] - 1.0).abs(),
+        slopes: vec![1.0],
+    });
+    assert_ne!(verdict(&kink, 1.0, 1, 0), Verdict::Disagrees);
+}
