@@ -25,6 +25,8 @@ pub(super) struct Block {
     pub reach: Column,
     /// How long it moves before a boundary holds it.
     pub moving: Column,
+    /// The spans that end where both rates switch, and are followed by one for each order.
+    pub crossings: Vec<usize>,
 }
 
 /// Integrals over an advance.
@@ -48,11 +50,13 @@ impl Block {
             service,
             reach,
             moving,
+            crossings: Vec::new(),
         })
     }
 
     /// Empties the block, to go on from where it ended.
     pub(super) fn restart(&mut self) {
+        self.crossings.clear();
         (self.time[0], self.level[0], self.len) = (self.time[self.len], self.level[self.len], 0);
     }
 

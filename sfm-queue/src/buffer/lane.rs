@@ -99,19 +99,37 @@ impl Lane {
     }
 
     fn follow_both_sides(&mut self, block: &Block, touches: &[Touch]) {
+        // Seen from the left, switches that coincide come in the other order.
+        let mut mirrored = self.rates.as_deref().cloned();
+        if let Some(rates) = &mut mirrored {
+            block.crossings.iter().for_each(|span| rates.time.swap(span + 1, span + 3));
+        }
         for span in block.spans() {
             let touch = touches.get(span).copied().unwrap_or_default();
             let mut course = block.course(span);
             (course.full, course.empty) =
                 (course.full && !touch.full, course.empty && !touch.empty);
-            let drive =
-                self.rates.as_ref().map(|rates| rates.drive(block, span)).unwrap_or_default();
+            let drive = |rates: Option<&RateSlopes>| {
+                rates.map(|rates| rates.drive(block, span)).unwrap_or_default()
+            };
             self.supplied += self.rates.as_ref().map_or(0.0, |rates| rates.arrivals(block, span));
 
             let mut left =
                 self.left.unwrap_or(Parted { track: self.right, since: block.time[span + 1] });
-            left.track.follow_touching(course, self.capacity, drive, touch, Side::Left);
-            self.right.follow_touching(course, self.capacity, drive, touch, Side::Right);
+            left.track.follow_touching(
+                course,
+                self.capacity,
+                drive(mirrored.as_ref()),
+                touch,
+                Side::Left,
+            );
+            self.right.follow_touching(
+                course,
+                self.capacity,
+                drive(self.rates.as_deref()),
+                touch,
+                Side::Right,
+            );
             self.level[span + 1] = self.right.level;
             self.left = differ(left.track, self.right).then_some(left);
         }

@@ -126,6 +126,7 @@ impl Rates {
         let parted = lanes.iter().map(shifts).any(|(inflow, service)| inflow != service);
         self.push(time, block, lanes, f64::min);
         if parted {
+            block.crossings.push(first);
             self.push(time, block, lanes, |_, service| service);
             self.push(time, block, lanes, f64::max);
         }
