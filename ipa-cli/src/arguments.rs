@@ -103,7 +103,7 @@ pub(crate) struct Sweep {
     /// The end of the range [default: the parameter's max, or half its size above its value]
     #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
     pub(crate) to: Option<f64>,
-    /// How many values to try [default: 21, or each whole number up to 50]
+    /// How many values to try [default: about 20 round ones, or each whole number]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=10_000))]
     pub(crate) points: Option<u16>,
     #[command(flatten)]

@@ -10,7 +10,7 @@ use crate::output::report::Report;
 use crate::output::summary;
 
 /// Enough corners to show how a path behaves, and few enough to tell them apart.
-const PATH_POINTS: usize = 400;
+const PATH_POINTS: usize = 160;
 /// A log or a fixed schedule is worth seeing whole.
 const REPLAY_POINTS: usize = 20_000;
 const MOST_PANELS: usize = 5;
@@ -49,11 +49,14 @@ pub(super) fn path_figure(task: &Task) -> Result<Option<Figure>> {
     }
     let model = &*task.scenario.model;
     let is_random = model.signature().is_random();
-    let trace = task.study.trace(if is_random { PATH_POINTS } else { REPLAY_POINTS })?;
+    let most_points = if is_random { PATH_POINTS } else { REPLAY_POINTS };
+    let trace = task.study.trace(most_points)?;
     let panels = panels(&trace, model);
     let (shown, all) =
         (panels.iter().map(|it| it.series.len()).sum::<usize>(), trace.series().len());
-    let mut title = format!("{}: a sample path", model.signature().model());
+    let is_cut = trace.series().iter().any(|curve| curve.points.len() >= most_points);
+    let what = if is_cut { "the start of a sample path" } else { "a sample path" };
+    let mut title = format!("{}: {what}", model.signature().model());
     if shown < all {
         title += &format!(" ({shown} of its {all} curves)");
     }

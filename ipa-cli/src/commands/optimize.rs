@@ -1,5 +1,6 @@
 //! `ipa optimize`
 
+use ipa_core::model::Signature;
 use ipa_core::{Iteration, Optimum, Parameters};
 use serde_json::{Value, json};
 
@@ -7,7 +8,7 @@ use super::{Task, estimate};
 use crate::arguments::Optimize;
 use crate::error::Result;
 use crate::input::wording::count;
-use crate::output::digits::plain;
+use crate::output::digits::{coarse, plain};
 use crate::output::grid::{Cell, Grid};
 use crate::output::plot::{Figure, MOST_SERIES, Panel, Series};
 use crate::output::report::Report;
@@ -42,7 +43,7 @@ pub(super) fn run(task: &Task, options: &Optimize) -> Result<Report> {
         None => format!("Optimised in {}", count(steps.len(), "step")),
     };
     report.paragraph(heading);
-    report.paragraph(changes(start, &best)?);
+    report.paragraph(changes(start, &best, task.scenario.model.signature())?);
     report.paragraph(summary::heading(optimum.summary()));
     estimate::describe(task, optimum.summary(), &best, true, &mut report)?;
     report.field("start", summary::values_json(start));
@@ -51,7 +52,7 @@ pub(super) fn run(task: &Task, options: &Optimize) -> Result<Report> {
     Ok(report)
 }
 
-fn changes(start: &Parameters, best: &Parameters) -> Result<Grid> {
+fn changes(start: &Parameters, best: &Parameters, model: &Signature) -> Result<Grid> {
     let mut grid = Grid::new(["parameter", "start", "best", ""]);
     for ((name, from), (_, to)) in start.iter().zip(best.iter()) {
         let (min, max) = start.bounds(name)?.into_inner();
@@ -61,6 +62,10 @@ fn changes(start: &Parameters, best: &Parameters) -> Result<Grid> {
             (false, true) => "at its max",
             (false, false) => "",
         };
+        // A search among noisy paths does not support more digits.
+        let is_whole = model.parameter_index(name).is_some_and(|index| model.is_whole(index));
+        let is_rough = model.is_random() && !is_whole && remark.is_empty();
+        let to = if is_rough { coarse(to, to.abs().min(max - min)) } else { to };
         grid.row([Cell::from(name), from.into(), to.into(), remark.into()]);
     }
     Ok(grid)
@@ -99,7 +104,8 @@ fn figure(optimum: &Optimum) -> Figure {
         let series = shown.map(|(index, (name, _))| curve(name, &|step| step.values[index]));
         vec![Panel { y_label: "parameters".to_owned(), series: series.collect() }]
     };
-    panels.push(Panel { y_label: "cost".to_owned(), series: vec![curve("", &|step| step.cost)] });
+    panels
+        .push(Panel { y_label: "cost".to_owned(), series: vec![curve("cost", &|step| step.cost)] });
     let is_online = steps.iter().any(|step| step.time.is_some());
     Figure { title, x_label: if is_online { "time" } else { "step" }.to_owned(), panels }
 }

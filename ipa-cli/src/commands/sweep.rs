@@ -14,7 +14,6 @@ use crate::output::report::Report;
 use crate::output::summary;
 use crate::scenario::Scenario;
 
-const DEFAULT_POINTS: u16 = 21;
 /// A whole-number parameter takes every value of a range up to this long.
 const LONGEST_WHOLE_RANGE: f64 = 50.0;
 
@@ -107,16 +106,16 @@ impl<'a> Axis<'a> {
             let cause = format!("the range from {} to {} is empty", plain(from), plain(to));
             return Err(Error::input("--from and --to", cause));
         }
-        let steps = match options.points {
-            None if self.is_whole && to - from <= LONGEST_WHOLE_RANGE => (to - from) as u16,
-            points => points.unwrap_or(DEFAULT_POINTS) - 1,
+        let inner = match options.points {
+            Some(points) => evenly_between(from, to, points),
+            None if self.is_whole && to - from <= LONGEST_WHOLE_RANGE => {
+                evenly_between(from, to, (to - from) as u16 + 1)
+            }
+            None => round_values_between(from, to),
         };
-        let inner = (1..steps).map(|step| {
-            let value = from + (to - from) * f64::from(step) / f64::from(steps);
-            // So that 0.3 is not 0.30000000000000004.
-            let tidy = significant(value, 14).parse().unwrap_or(value);
-            if self.is_whole { value.round() } else { tidy }
-        });
+        // So that 0.3 is not 0.30000000000000004.
+        let tidy = |value: f64| significant(value, 14).parse().unwrap_or(value);
+        let inner = inner.into_iter().map(|it| if self.is_whole { it.round() } else { tidy(it) });
         let mut values: Vec<_> = [from].into_iter().chain(inner).chain([to]).collect();
         values.dedup();
         Ok(values)
@@ -138,15 +137,28 @@ impl<'a> Axis<'a> {
     }
 }
 
+fn evenly_between(from: f64, to: f64, points: u16) -> Vec<f64> {
+    let share = |step| f64::from(step) / f64::from(points - 1);
+    (1..points - 1).map(|step| from + (to - from) * share(step)).collect()
+}
+
+/// The multiples of a round step that cut the range into 12 to 30 parts.
+fn round_values_between(from: f64, to: f64) -> Vec<f64> {
+    let longest = (to - from) / 12.0;
+    let unit = 10f64.powf(longest.log10().floor());
+    let step = [5.0 * unit, 2.0 * unit].into_iter().find(|it| *it <= longest).unwrap_or(unit);
+    let multiples = (1..=30).map(|index| ((from / step).floor() + f64::from(index)) * step);
+    multiples.filter(|it| from + step / 4.0 < *it && *it < to - step / 4.0).collect()
+}
+
 fn figure(model: &str, axis: &Axis, samples: &[Sample]) -> Figure {
     let (first, last) = (samples[0].value, samples[samples.len() - 1].value);
     let reach = 0.4 * (last - first) / (samples.len() - 1) as f64;
     // A whole number's slope is the step to the next, so it starts at the point.
     let offsets = if axis.is_whole { [0.0, 2.0 * reach] } else { [-reach, reach] };
     let tangent = |it: &Sample| {
-        offsets
-            .map(|offset| (it.value + offset, it.cost.mean() + offset * it.slope.mean()))
-            .to_vec()
+        let ends = offsets.map(|offset| (it.value + offset).clamp(first, last));
+        ends.map(|end| (end, it.cost.mean() + (end - it.value) * it.slope.mean())).to_vec()
     };
     let tangents = Series {
         name: "tangent".to_owned(),

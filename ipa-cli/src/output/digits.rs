@@ -7,7 +7,20 @@ const MOST_DIGITS: i32 = 12;
 
 /// A number without an interval, with no trailing zeros.
 pub(crate) fn plain(value: f64) -> String {
-    significant(value, PLAIN_DIGITS)
+    match magnitude(value) {
+        // Zeros in place of the last digits would be no shorter.
+        leading @ PLAIN_DIGITS.. if reads_well(leading) => significant(value, leading + 1),
+        _ => significant(value, PLAIN_DIGITS),
+    }
+}
+
+/// `value` to three or four digits of `scale`.
+pub(crate) fn coarse(value: f64, scale: f64) -> f64 {
+    if !(value.is_normal() && scale.is_normal()) {
+        return value;
+    }
+    let digits = (magnitude(value) - magnitude(scale / 3.0) + 3).clamp(1, MOST_DIGITS);
+    significant(value, digits).parse().unwrap_or(value)
 }
 
 pub(crate) fn significant(value: f64, digits: i32) -> String {
@@ -89,6 +102,7 @@ mod tests {
             (4.0, "4"),
             (-0.0, "0"),
             (23_002.262_768, "23002.3"),
+            (1_234_567.0, "1234567"),
             (1e300, "1e300"),
             (-2.5e-7, "-2.5e-7"),
             (f64::INFINITY, "inf"),

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use unicode_width::UnicodeWidthStr;
 
 use super::digits;
 use crate::input::wording::shorten;
@@ -11,7 +12,7 @@ use crate::input::wording::shorten;
 const WIDTH: u32 = 900;
 const PANEL_HEIGHT: u32 = 230;
 const TITLE_HEIGHT: u32 = 44;
-const LEGEND_WIDTH: u32 = 170;
+const LONGEST_NAME: usize = 24;
 /// Plotters places points on whole units, so draw large and let the viewer scale down.
 const ZOOM: u32 = 4;
 const FONT: &str = "sans-serif";
@@ -47,7 +48,7 @@ pub(crate) struct Panel {
     pub(crate) series: Vec<Series>,
 }
 
-/// Shapes of one colour. An empty name keeps the series out of the legend.
+/// Shapes of one colour.
 #[derive(Debug, Default)]
 pub(crate) struct Series {
     pub(crate) name: String,
@@ -91,18 +92,31 @@ impl Figure {
         top.draw_text(&shorten(&self.title, 90), &font(20), at(84, 16))?;
         let series = self.panels.iter().flat_map(|panel| &panel.series);
         let x_range = span(series.flat_map(Series::points).map(|(x, _)| x), 0.0);
+        let legends = self.panels.iter().filter(|panel| panel.has_legend());
+        let names = legends.flat_map(|panel| &panel.series).map(|series| series.name.width());
+        let legend_width =
+            names.max().map_or(24, |letters| 48 + 7 * letters.min(LONGEST_NAME) as u32);
         let areas = body.split_evenly((self.panels.len().max(1), 1));
         for (index, (panel, area)) in self.panels.iter().zip(&areas).enumerate() {
             let is_last = index + 1 == self.panels.len();
-            panel.draw(area, x_range.clone(), if is_last { &self.x_label } else { "" })?;
+            panel.draw(
+                area,
+                legend_width,
+                x_range.clone(),
+                if is_last { &self.x_label } else { "" },
+            )?;
         }
         root.present()
     }
 }
 
 impl Panel {
-    fn draw(&self, area: &Area, x_range: Range<f64>, x_label: &str) -> Drawn {
-        let (area, legend) = area.split_horizontally((WIDTH - LEGEND_WIDTH) * ZOOM);
+    fn has_legend(&self) -> bool {
+        self.series.iter().any(|series| series.name != self.y_label)
+    }
+
+    fn draw(&self, area: &Area, legend_width: u32, x_range: Range<f64>, x_label: &str) -> Drawn {
+        let (area, legend) = area.split_horizontally((WIDTH - legend_width) * ZOOM);
         let y_range = span(self.series.iter().flat_map(Series::points).map(|(_, y)| y), 0.06);
         let mut chart = ChartBuilder::on(&area)
             .margin(8 * ZOOM)
@@ -138,9 +152,17 @@ impl Panel {
             }
             let dot = |point| Circle::new(point, 3 * ZOOM, colour.filled());
             chart.draw_series(finite(&series.dots).map(dot))?;
-            if !series.name.is_empty() {
-                legend.draw(&PathElement::new([at(10, legend_y), at(28, legend_y)], stroke))?;
-                legend.draw_text(&shorten(&series.name, 19), &font(14), at(34, legend_y - 5))?;
+            if self.has_legend() {
+                if series.lines.is_empty() {
+                    legend.draw(&Circle::new(at(19, legend_y), 3 * ZOOM, colour.filled()))?;
+                } else {
+                    legend.draw(&PathElement::new([at(10, legend_y), at(28, legend_y)], stroke))?;
+                }
+                legend.draw_text(
+                    &shorten(&series.name, LONGEST_NAME),
+                    &font(14),
+                    at(34, legend_y - 5),
+                )?;
                 legend_y += 20;
             }
         }
@@ -190,7 +212,7 @@ mod tests {
         let document = roxmltree::Document::parse(&svg).unwrap();
         let texts = document.descendants().filter(|node| node.is_text());
         let names = texts.filter(|node| node.text().unwrap().trim() == "<b>&\"\\u{1}");
-        assert_eq!(names.count(), 4);
+        assert_eq!(names.count(), 3);
     }
 
     #[test]

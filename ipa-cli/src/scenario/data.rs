@@ -12,7 +12,7 @@ use crate::input::table::{
     Wanted,
 };
 use crate::input::text::{self, TextError};
-use crate::input::wording::printable;
+use crate::input::wording::{list, printable};
 
 /// The keys that go with every table file.
 const FILE_KEYS: [&str; 6] = ["file", "separator", "decimal", "date_order", "zone", "encoding"];
@@ -95,7 +95,7 @@ impl<'a> DataFile<'a> {
     }
 
     /// Reads columns given as their key, their usual name and their content. Those whose key is
-    /// left out are found by their usual name, or else by their place in this list.
+    /// left out are found by their usual name or, if all are, by their place in this list.
     pub(super) fn columns_or_first<const N: usize>(
         &self,
         columns: [(&str, &str, Content); N],
@@ -115,19 +115,17 @@ impl<'a> DataFile<'a> {
         };
         let mut result = read(&|_, name| Column::Name(name.to_owned()))?;
         if is_absent(&result) {
-            result = read(&|_, name| Column::Name(format!("{name}s")))?;
+            let plural = read(&|_, name| Column::Name(format!("{name}s")))?;
+            result = if is_absent(&plural) { result } else { plural };
         }
-        if is_absent(&result) {
+        let keys = columns.map(|(key, ..)| key);
+        if is_absent(&result) && keys.iter().all(|key| self.table.optional(key).is_none()) {
             result = read(&|index, _| Column::Number(index + 1))?;
-            let left_out = columns.iter().enumerate();
-            let left_out = left_out.filter(|(_, (key, ..))| self.table.optional(key).is_none());
-            for (index, (key, ..)) in left_out {
-                if let Ok(found) = &mut result
-                    && (found.width > N || found.has_header)
-                {
-                    let note = format!("took column {}; set `{key}` to choose", index + 1);
-                    found.notes.push(note);
-                }
+            if let Ok(found) = &mut result
+                && (found.width > N || found.has_header)
+            {
+                let keys = list(&keys, "and");
+                found.notes.push(format!("took columns from the left; set {keys} to choose"));
             }
         }
         let Columns { values, lines, .. } = self.accept(result)?;
@@ -177,7 +175,11 @@ impl<'a> DataFile<'a> {
             _ => Err(node.expected(r#"one character, such as ",", ";", "\t" or " ""#)),
         };
         let marks = [(".", Mark::Point), (",", Mark::Comma)];
-        let orders = [("day-first", DateOrder::DayFirst), ("month-first", DateOrder::MonthFirst)];
+        let orders = [
+            ("day-first", DateOrder::DayFirst),
+            ("month-first", DateOrder::MonthFirst),
+            ("year-first", DateOrder::YearFirst),
+        ];
         let zone = |node: &Node| {
             let zone = TimeZone::get(node.text()?);
             zone.map_err(|_| {

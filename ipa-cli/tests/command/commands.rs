@@ -99,7 +99,7 @@ fn check_says_agrees_or_too_noisy() {
 fn sweep_covers_the_bounds_or_the_range_asked_for() {
     let folder = Folder::with(FILLING);
     let result = folder.json("sweep s.toml");
-    assert_eq!(result["points"].as_array().unwrap().len(), 21);
+    assert_eq!(result["points"].as_array().unwrap().len(), 17);
     assert_eq!([number(&result, "/points/0/value"), number(&result, "/best")], [0.0, 8.0]);
 
     let result = folder.json("sweep s.toml --from 1 --to 3 --points 3");

@@ -87,11 +87,12 @@ pub(super) struct Collector<'a> {
     format: &'a Format,
     numbers: Numbers,
     times: Option<Times>,
+    remark: Option<String>,
 }
 
 impl<'a> Collector<'a> {
     pub(super) fn new(wanted: &'a Wanted, format: &'a Format) -> Self {
-        Self { wanted, format, numbers: Numbers::new(format.decimal), times: None }
+        Self { wanted, format, numbers: Numbers::new(format.decimal), times: None, remark: None }
     }
 
     pub(super) fn push(&mut self, cell: &str, line: usize) -> Result<(), TableError> {
@@ -103,7 +104,10 @@ impl<'a> Collector<'a> {
             Content::AmountsOrEmpty if stands_for_nothing(cell) => self.numbers.push_empty(),
             _ if cell.is_empty() => return Err(Fault::Empty),
             Content::Times(_) => {
-                let new = || Times::like(cell, line, self.format);
+                let new = || {
+                    self.remark = Times::remark(cell);
+                    Times::like(cell, line, self.format)
+                };
                 self.times.get_or_insert_with(new).push(cell, line)?;
             }
             content => {
@@ -115,8 +119,13 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
+    /// What is assumed in reading this column.
+    pub(super) fn notes(&self, elsewhere: Option<Mark>) -> impl Iterator<Item = String> {
+        self.remark.clone().into_iter().chain(self.assumed_mark(elsewhere))
+    }
+
     /// Says how a decimal mark that the column leaves open is going to be read.
-    pub(super) fn assumption(&self, elsewhere: Option<Mark>) -> Option<String> {
+    fn assumed_mark(&self, elsewhere: Option<Mark>) -> Option<String> {
         let doubt = self.times.as_ref().map_or(self.numbers.doubt(), Times::doubt)?;
         let mark = elsewhere.unwrap_or(Mark::Point).symbol();
         let is_usual = mark == '.' && doubt.cell.contains('.') && elsewhere.is_some();

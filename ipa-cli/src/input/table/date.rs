@@ -32,8 +32,8 @@ pub(super) enum Day {
     /// The cell holds a clock time alone.
     Unstated,
     Certain(Date),
-    /// The date with the day first and with the month first, each if it exists.
-    Either([Option<Date>; 2]),
+    /// The date with the day, the month or the year first, each if it exists.
+    Open([Option<Date>; 3]),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -135,14 +135,10 @@ impl<'a> Cursor<'a> {
         if first.len() == 4 {
             return date(first, second.parse().ok()?, last).map(Day::Certain);
         }
-        // 24-03-04 could also begin with its year.
-        if mark == "-" && last.len() != 4 {
-            return None;
-        }
-        let day_first = date(last, second.parse().ok()?, first);
-        let month_first = date(last, first.parse().ok()?, second);
-        day_first.or(month_first)?;
-        Some(Day::Either([day_first, month_first]))
+        let (one, two) = (first.parse().ok()?, second.parse().ok()?);
+        let year_first = date(first, two, last).filter(|_| last.len() == 2);
+        let readings = [date(last, two, first), date(last, one, second), year_first];
+        readings.iter().any(Option::is_some).then_some(Day::Open(readings))
     }
 
     fn clock(&mut self) -> Option<Time> {
@@ -273,7 +269,6 @@ mod tests {
             "2023-02-29",
             "2024-01-31 24:30",
             "13/13/2024",
-            "24-01-31",
             "13:00 PM",
             "2024-01-31 soon",
             "45:07.2",

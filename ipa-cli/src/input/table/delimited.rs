@@ -1,12 +1,12 @@
 //! Tables whose cells are parted by a character or by spaces.
 
-use super::column::Wanted;
+use super::column::{Column, Wanted};
 use super::fault::{Fault, TableError};
 use super::layout::{self, Layout};
 use super::number::Mark;
 use super::split::{Rows, Separator, rejoin_dates};
 use super::{Columns, Format, Reading};
-use crate::input::wording::count;
+use crate::input::wording::{count, list};
 
 /// Lines of one kind that were not read as they stand, for a note to the user.
 #[derive(Default)]
@@ -69,6 +69,12 @@ pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Col
     let mut columns = reading.finish(layout.mark, by_custom)?;
     columns.width = layout.width;
     columns.has_header = !layout.header.is_empty();
+    // Only a wanted name proves that a row of words is the header, and not damaged data.
+    if columns.has_header && wanted.iter().all(|it| matches!(it.column, Column::Number(_))) {
+        columns
+            .notes
+            .push(format!("took the row of {} as the header", list(&layout.header, "and")));
+    }
     columns.notes.extend(titles.note("skipped as a title"));
     columns.notes.extend(asides.note("skipped as a comment or a repeated header"));
     columns.notes.extend(short.note("with too few cells, the last taken as empty"));

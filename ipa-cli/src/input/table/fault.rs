@@ -48,12 +48,12 @@ pub(crate) enum Fault {
     #[error("{} is not a date or time like 2024-01-31 13:45:00", quote(.0))]
     NotTime(String),
     #[error(
-        "{} could have the day or the month first; \
-         set `date_order = \"day-first\"` or `\"month-first\"`",
+        "{} can be read as more than one date; \
+         set `date_order` to \"day-first\", \"month-first\" or \"year-first\"",
         quote(.0)
     )]
     AmbiguousOrder(String),
-    #[error("{} does not have day and month in the order of the rows above or of `date_order`", quote(.0))]
+    #[error("{} does not have its parts in the order of the rows above or of `date_order`", quote(.0))]
     OtherOrder(String),
     #[error(
         "{} does not give its zone as the rows above do; \

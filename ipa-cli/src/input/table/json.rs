@@ -12,10 +12,12 @@ use super::number::Mark;
 use super::{Columns, Format, Reading};
 use crate::input::text::line_ends;
 
+/// Looks past comments and code fences, so that they are refused as bad JSON and not as a header.
 pub(super) fn is_json(text: &str) -> bool {
-    let text = text.trim_start();
-    let opens_object = |text: &str| text.trim_start().starts_with('{');
-    opens_object(text.strip_prefix('[').unwrap_or(text))
+    let is_aside = |line: &str| line.is_empty() || line.starts_with(['/', '#', '`']);
+    let lines = text.lines().map(str::trim).skip_while(|line| is_aside(line));
+    let mut marks = lines.flat_map(str::chars).filter(|mark| !mark.is_whitespace());
+    matches!([marks.next(), marks.next()], [Some('{'), Some('"' | '}')] | [Some('['), Some('{')])
 }
 
 pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Columns, TableError> {

@@ -84,8 +84,8 @@ impl<'a> Reading<'a> {
         if self.lines.is_empty() {
             return Err(Fault::NoRows.into());
         }
-        let assumptions = self.collectors.iter();
-        let notes = assumptions.filter_map(|it| it.assumption(shown.or(customary))).collect();
+
+        let notes = self.collectors.iter().flat_map(|it| it.notes(shown.or(customary))).collect();
         let values = self.collectors.into_iter().map(|it| it.finish(shown));
         Ok(Columns {
             values: values.collect::<Result<_, _>>()?,

@@ -144,6 +144,24 @@ fn an_ambiguous_file_names_the_key_that_settles_it() {
 }
 
 #[test]
+fn a_short_year_may_come_first_only_where_that_shortens_the_log() {
+    assert_eq!(by_name("time,amount\n30/01/24,1\n31/01/24,1\n").values[0], [0.0, 86_400.0]);
+    let text = "time,amount\n24/01/30,1\n24/01/31,1\n";
+    assert!(refusal(text, &named()).contains("`date_order"));
+    let format = Format { date_order: Some(DateOrder::YearFirst), ..Format::default() };
+    assert_eq!(read(text, &named(), &format).unwrap().values[0], [0.0, 86_400.0]);
+}
+
+#[test]
+fn times_that_may_mean_something_else_are_noted() {
+    for (time, note) in [("20240131134507", "as a number"), ("9:30", "on one day")] {
+        assert!(by_name(&format!("time,amount\n{time},1\n")).notes[0].contains(note));
+    }
+    let columns = read("soon,much\n1,2\n", &numbered(), &Format::default()).unwrap();
+    assert_eq!(columns.notes, ["took the row of `soon` and `much` as the header"]);
+}
+
+#[test]
 fn the_order_of_day_and_month_does_not_matter_within_one_day() {
     let columns = by_name("time,amount\n01/02/2024 9:00,1\n01/02/2024 9:01,1\n");
     assert_eq!(columns.values[0], [0.0, 60.0]);
@@ -192,6 +210,7 @@ fn a_bad_header_is_explained() {
         ("0,1\ntime,amount\n2,3\n", "line 1: looks like data"),
         ("{\"time\":0,\"size\":1}\n", "no column `amount`"),
         ("{\"time\":0,\"amount\":1}\n{\"time\":\n", "is not valid JSON"),
+        ("// log\n{\"time\":0,\"amount\":1}\n", "line 1: is not valid JSON"),
         ("", "has no rows of data"),
     ] {
         let message = refusal(text, &named());

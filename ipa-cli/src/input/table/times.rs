@@ -10,6 +10,7 @@ use super::Format;
 use super::date::{self, Day, Stamp, Zone};
 use super::fault::{Fault, TableError};
 use super::number::{Doubt, Mark, Numbers, is_number};
+use crate::input::wording::quote;
 
 const BILLION: i128 = 1_000_000_000;
 const HOUR: i128 = 3600 * BILLION;
@@ -19,7 +20,10 @@ const EPOCH: DateTime = jiff::civil::datetime(1970, 1, 1, 0, 0, 0, 0);
 pub(crate) enum DateOrder {
     DayFirst,
     MonthFirst,
+    YearFirst,
 }
+
+const ORDERS: [DateOrder; 3] = [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst];
 
 /// Where numeric times count from. Dates always count from the earliest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,14 +52,27 @@ impl Times {
         // No country that writes dates with points puts the month first.
         let dotted = cell.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with('.');
         let order = format.date_order.or(dotted.then_some(DateOrder::DayFirst));
-        let ruled_out = [DateOrder::MonthFirst, DateOrder::DayFirst];
         Self::Dates(Dates {
-            readings: ruled_out.map(|other| (order != Some(other)).then(Vec::new)),
+            certain: Vec::new(),
+            readings: ORDERS.map(|it| order.is_none_or(|order| order == it).then(Vec::new)),
             zone: format.zone.clone(),
             style: None,
             latest: i128::MIN,
             first: Doubt { cell: cell.to_owned(), line },
         })
+    }
+
+    /// Warns of a first cell that suggests another reading of the column than the one it gets.
+    pub(super) fn remark(cell: &str) -> Option<String> {
+        let packed = cell.split_at_checked(8).filter(|(day, _)| day.starts_with(['1', '2']));
+        let is_packed_date = packed.is_some_and(|(day, clock)| {
+            matches!(clock.len(), 0 | 6) && date::parse(&format!("{day}T{clock}")).is_some()
+        });
+        if is_packed_date {
+            return Some(format!("read {} as a number and not as a date", quote(cell)));
+        }
+        let is_clock = date::parse(cell)?.day == Day::Unstated;
+        is_clock.then(|| "the times have no dates, and were taken to be on one day".to_owned())
     }
 
     pub(super) fn push(&mut self, cell: &str, line: usize) -> Result<(), Fault> {
@@ -135,8 +152,10 @@ struct Style {
 
 #[derive(Debug)]
 pub(super) struct Dates {
-    /// The column with the day first and with the month first, each while every row allows it.
-    readings: [Option<Vec<i128>>; 2],
+    /// The rows up to the first whose date depends on an order.
+    certain: Vec<i128>,
+    /// The other rows in each of [`ORDERS`], as long as every row allows it.
+    readings: [Option<Vec<i128>>; 3],
     zone: Option<TimeZone>,
     style: Option<Style>,
     latest: i128,
@@ -147,32 +166,34 @@ impl Dates {
     fn push(&mut self, cell: &str) -> Result<(), Fault> {
         let stamp = date::parse(cell).ok_or_else(|| Fault::NotTime(cell.to_owned()))?;
         self.check_style(&stamp, cell)?;
-        let instant =
-            |day| self.instant(day, &stamp).ok_or_else(|| Fault::ClockChange(cell.into()));
-        let instants = match stamp.day {
-            Day::Certain(day) => [Some(instant(day)?); 2],
-            Day::Either(days) => match days.map(|day| day.map(instant)) {
-                [Some(Err(fault)), _] if self.readings[0].is_some() => return Err(fault),
-                [_, Some(Err(fault))] if self.readings[1].is_some() => return Err(fault),
-                instants => instants.map(|instant| instant?.ok()),
-            },
+        let instant = |day| {
+            instant(day, &stamp, self.zone.as_ref()).ok_or_else(|| Fault::ClockChange(cell.into()))
+        };
+        let days = match stamp.day {
             Day::Unstated => {
                 let instant = instant(EPOCH.date())?;
                 self.latest = self.latest.max(instant);
                 if instant < self.latest - HOUR {
                     return Err(Fault::OtherDay(cell.to_owned()));
                 }
-                [Some(instant); 2]
+                self.certain.push(instant);
+                return Ok(());
             }
+            Day::Certain(day) if self.readings.iter().flatten().all(Vec::is_empty) => {
+                self.certain.push(instant(day)?);
+                return Ok(());
+            }
+            Day::Certain(day) => [Some(day); 3],
+            Day::Open(days) => days,
         };
-        for (reading, instant) in self.readings.iter_mut().zip(instants) {
-            match (reading.as_mut(), instant) {
-                (Some(values), Some(instant)) => values.push(instant),
+        for (reading, day) in self.readings.iter_mut().zip(days) {
+            match (reading.as_mut(), day) {
+                (Some(values), Some(day)) => values.push(instant(day)?),
                 _ => *reading = None,
             }
         }
         match self.readings {
-            [None, None] => Err(Fault::OtherOrder(cell.to_owned())),
+            [None, None, None] => Err(Fault::OtherOrder(cell.to_owned())),
             _ => Ok(()),
         }
     }
@@ -197,26 +218,36 @@ impl Dates {
         }
     }
 
-    /// Nanoseconds since 1970, unless the clocks change at that local time.
-    fn instant(&self, day: Date, stamp: &Stamp) -> Option<i128> {
-        let local = day.to_datetime(stamp.time);
-        let offset = match (stamp.zone, &self.zone) {
-            (Zone::Offset(seconds), _) => seconds,
-            (_, Some(zone)) => {
-                let instant = zone.to_ambiguous_timestamp(local).unambiguous().ok()?;
-                zone.to_offset(instant).seconds()
-            }
-            (_, None) => 0,
-        };
-        Some(local.duration_since(EPOCH).as_nanos() - i128::from(offset) * BILLION)
-    }
-
     fn finish(self) -> Result<Vec<f64>, TableError> {
-        match self.readings.map(|reading| reading.map(|values| since_earliest(&values))) {
-            [Some(one), Some(other)] if one != other => {
-                Err(Fault::AmbiguousOrder(self.first.cell).at(self.first.line))
-            }
-            [one, other] => Ok(one.or(other).unwrap_or_default()),
+        if self.readings.iter().flatten().all(Vec::is_empty) {
+            return Ok(since_earliest(&self.certain));
+        }
+        let whole = |rest: Vec<i128>| since_earliest(&[&self.certain[..], &rest].concat());
+        let [day_first, month_first, year_first] = self.readings.map(|it| it.map(whole));
+        // Nearly any date like 24/01/31 could begin with its year, so that reading is a rival only
+        // where it makes the log shorter than the usual ones do.
+        let length = |times: &[f64]| times.iter().copied().fold(0.0, f64::max);
+        let mut readings: Vec<_> = [day_first, month_first].into_iter().flatten().collect();
+        let is_shortest = |it: &Vec<f64>| readings.iter().all(|usual| length(it) < length(usual));
+        readings.extend(year_first.filter(is_shortest));
+        readings.dedup();
+        match <[_; 1]>::try_from(readings) {
+            Ok([only]) => Ok(only),
+            Err(_) => Err(Fault::AmbiguousOrder(self.first.cell).at(self.first.line)),
         }
     }
+}
+
+/// Nanoseconds since 1970, unless the clocks of `zone` change at that local time.
+fn instant(day: Date, stamp: &Stamp, zone: Option<&TimeZone>) -> Option<i128> {
+    let local = day.to_datetime(stamp.time);
+    let offset = match (stamp.zone, zone) {
+        (Zone::Offset(seconds), _) => seconds,
+        (_, Some(zone)) => {
+            let instant = zone.to_ambiguous_timestamp(local).unambiguous().ok()?;
+            zone.to_offset(instant).seconds()
+        }
+        (_, None) => 0,
+    };
+    Some(local.duration_since(EPOCH).as_nanos() - i128::from(offset) * BILLION)
 }
