@@ -6,7 +6,7 @@ use ipa_core::{Result, Warning};
 use crate::integrals::METRICS;
 use crate::model::{Method, SwitchingIntegrator};
 use crate::plain::{Perturbation, Plain};
-use crate::plot::Plot;
+use crate::plot::{self, Plot};
 use crate::potentials::{Gatherer, Leg, PATHS, TIME};
 use crate::system::System;
 use crate::walk::{BURST, Walk};
@@ -64,7 +64,7 @@ impl<'a> Simulation<'a> {
         match &mut self.follower {
             Follower::Nothing => walk.run(system, until, &mut ()),
             Follower::Plot if !tally.is_recording() => Ok(0),
-            Follower::Plot => walk.run(system, until, &mut Plot { time: walk.time, tally }),
+            Follower::Plot => walk.run(system, until, &mut Plot { system, time: walk.time, tally }),
             Follower::Plain(perturbations) => {
                 walk.run(system, until, &mut Plain { slots: &model.slots, system, perturbations })
             }
@@ -121,6 +121,13 @@ impl Path for Simulation<'_> {
             self.adopt(values);
         }
         let from = self.walk.time;
+        // The solver simulates only for a plot, and has no horizon to go by.
+        let until = match self.model.method {
+            Method::Exact => {
+                plot::telling_horizon(self.walk.clone(), &self.system)?.unwrap_or(until)
+            }
+            _ => until,
+        };
         loop {
             let events = self.burst(until, tally)?;
             tally.count(events, self.walk.time)?;

@@ -1,17 +1,17 @@
 //! One simulated path, kept whole: its events, and its level at a fixed period.
 
-use std::sync::OnceLock;
-
-use ipa_core::model::{Domain, Model, Path, Signature, Start, Tally};
-use ipa_core::{Error, Fault, Gradient, Parameters, Point, Result, Study};
+use ipa_core::model::{Domain, Start, values_of};
+use ipa_core::{Error, Failure, Fault, Parameters, Point, Result};
 
 use crate::event::{Event, EventKind, Listener};
 use crate::integrals::Integrals;
 use crate::model::SwitchingIntegrator;
-use crate::walk::Walk;
+use crate::walk::{BURST, Walk};
 
 /// The most events or samples to keep, which fill about a gigabyte.
-const MOST_KEPT: u64 = 30_000_000;
+const MOST_KEPT: f64 = 3e7;
+/// After this many events, their rate tells how many there will be.
+const PATIENCE: usize = 1 << 20;
 
 /// A whole path, from [`SwitchingIntegrator::record`].
 #[derive(Debug, Clone, PartialEq)]
@@ -31,10 +31,7 @@ impl Recording {
         // A horizon that is a whole number of periods keeps its last sample despite rounding.
         let periods =
             (self.end.time / Domain::POSITIVE.check("period", period)? * (1.0 + 1e-14)).floor();
-        if periods > MOST_KEPT as f64 {
-            let fault = Fault::TooMany { what: "samples", found: periods, limit: MOST_KEPT as f64 };
-            return Err(Error::input("period", fault));
-        }
+        keepable("period", "samples", periods)?;
         let corner = |index: usize| {
             self.events
                 .get(index)
@@ -59,58 +56,31 @@ impl Recording {
 }
 
 impl SwitchingIntegrator {
-    /// Simulates and keeps the path that a [`Study`] with this `seed` has as its first replication.
-    /// It can have up to 3e7 events.
+    /// Simulates and keeps the path that a [`Study`](crate::Study) with this `seed` has as its
+    /// first replication. It can have up to 3e7 events.
     pub fn record(&self, parameters: &Parameters, horizon: f64, seed: u64) -> Result<Recording> {
-        let recorder = Recorder { model: self, recording: OnceLock::new() };
-        let study = Study::new(&recorder, parameters).gradient(Gradient::None);
-        study.seed(seed).max_events(MOST_KEPT).path()?.advance(horizon)?;
-        recorder.recording.into_inner().ok_or(Error::input("horizon", Fault::Missing))
-    }
-}
-
-/// Runs under a study for the sake of its checks, streams and limit on events.
-struct Recorder<'a> {
-    model: &'a SwitchingIntegrator,
-    recording: OnceLock<Recording>,
-}
-
-impl Model for Recorder<'_> {
-    fn signature(&self) -> &Signature {
-        self.model.signature()
-    }
-
-    fn validate(&self, values: &[f64]) -> Result<()> {
-        self.model.validate(values)
-    }
-
-    fn start(&self, start: &Start) -> Result<Box<dyn Path + '_>> {
-        let origin = self.model.slots.map(|slot| slot.value(start.values())).origin();
-        Ok(Box::new(Take {
-            recorder: self,
-            walk: Walk::new(self.model.drift.start(start)?, origin),
-        }))
-    }
-}
-
-struct Take<'a> {
-    recorder: &'a Recorder<'a>,
-    walk: Walk,
-}
-
-impl Path for Take<'_> {
-    fn advance(&mut self, until: f64, values: &[f64], tally: &mut Tally) -> Result<()> {
-        let Take { recorder, walk } = self;
-        let system = recorder.model.slots.map(|slot| slot.value(values));
-        let mut events = vec![Event::new(walk.time, walk.x, EventKind::Switch(walk.drift.phase()))];
-        while walk.time < until {
-            tally.count(walk.run(&system, until, &mut events)?, walk.time)?;
+        let values = values_of(self, parameters)?;
+        Domain::POSITIVE.check("horizon", horizon)?;
+        let system = self.slots.map(|slot| slot.value(&values));
+        let mut walk = Walk::new(self.drift.start(&Start::new(seed, 0, &values))?, system.origin());
+        let mut events = vec![Event::new(0.0, walk.x, EventKind::Switch(walk.drift.phase()))];
+        while walk.run(&system, horizon, &mut events)? == BURST {
+            if events.len() > PATIENCE {
+                keepable("horizon", "events", events.len() as f64 * horizon / walk.time)?;
+            }
         }
-        recorder
-            .recording
-            .get_or_init(|| Recording { events, end: Point { time: until, value: walk.x } });
-        Ok(())
+        if !walk.x.is_finite() {
+            return Err(Error::run(horizon, Failure::NotFinite { what: "x".into() }));
+        }
+        Ok(Recording { events, end: Point { time: horizon, value: walk.x } })
     }
+}
+
+fn keepable(key: &str, what: &'static str, found: f64) -> Result<()> {
+    if found > MOST_KEPT {
+        return Err(Error::input(key, Fault::TooMany { what, found, limit: MOST_KEPT }));
+    }
+    Ok(())
 }
 
 impl Listener for Vec<Event> {

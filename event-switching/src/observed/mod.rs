@@ -2,8 +2,8 @@
 
 mod batches;
 
-use ipa_core::model::Domain;
-use ipa_core::{Error, Fault, Gradient, Parameters, Result, Study, Summary, Warning};
+use ipa_core::model::{Domain, values_of};
+use ipa_core::{Error, Fault, Parameters, Result, Study, Summary, Warning};
 
 use crate::error::SwitchingError;
 use crate::event::{Event, EventKind, Listener, Segment};
@@ -76,7 +76,8 @@ struct Fit {
 impl<'a> Estimator<'a> {
     /// An estimator that has seen nothing yet. Parameters may stand for stops and pushes only.
     pub fn new(model: &'a SwitchingIntegrator, parameters: &Parameters) -> Result<Self> {
-        let System { drift, control, .. } = model.system_at(parameters)?;
+        let values = values_of(model, parameters)?;
+        let System { drift, control, .. } = model.slots.map(|slot| slot.value(&values));
         let controllers = control.ok_or_else(|| SwitchingError::NoLongRun.at("x_max"))?;
         for (parameter, name) in model.signature.parameters().iter().enumerate() {
             if let Some(key) = model.beyond_potentials(parameter) {
@@ -216,15 +217,5 @@ impl<'a> Estimator<'a> {
                 100.0 * share
             ),
         })
-    }
-}
-
-impl SwitchingIntegrator {
-    /// The numbers at these parameters, checked as a study checks them.
-    fn system_at(&self, parameters: &Parameters) -> Result<System<f64>> {
-        Study::new(self, parameters).gradient(Gradient::None).path()?;
-        let names = self.signature.parameters().iter();
-        let values = names.map(|name| parameters.get(name)).collect::<Result<Vec<_>>>()?;
-        Ok(self.slots.map(|slot| slot.value(&values)))
     }
 }
