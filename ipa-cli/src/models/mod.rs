@@ -3,6 +3,7 @@
 //! Each has one file here, which turns the keys of `[system]` into calls of the model's builder, a
 //! row in [`MODELS`], and a scenario in `templates`.
 
+mod event_switching;
 mod sfm_queue;
 
 use ipa_core::{Model, Parameters, Summary};
@@ -12,7 +13,7 @@ use crate::input::node::Table;
 use crate::output::report::Section;
 use crate::scenario::EstimatorName;
 
-pub(crate) const MODELS: &[Entry] = &[sfm_queue::ENTRY];
+pub(crate) const MODELS: &[Entry] = &[sfm_queue::ENTRY, event_switching::ENTRY];
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry {
