@@ -51,8 +51,13 @@ pub(super) fn parse(cell: &str) -> Option<Stamp<'_>> {
         (Day::Unstated, cursor.clock()?)
     } else {
         let day = cursor.day()?;
-        cursor.skip(b" ,:_Tt");
-        let time = if cursor.at_digit() { cursor.clock()? } else { Time::midnight() };
+        // Without its colons, a clock time is told from a number only by the T before it.
+        let is_marked = cursor.skip(b" ,:_Tt").contains(['T', 't']);
+        let time = if cursor.at_clock() || (is_marked && cursor.at_digit()) {
+            cursor.clock()?
+        } else {
+            Time::midnight()
+        };
         (day, time)
     };
     let zone = cursor.zone()?;
@@ -272,6 +277,7 @@ mod tests {
             "13:00 PM",
             "2024-01-31 soon",
             "45:07.2",
+            "2024-01-31 134507",
         ] {
             assert_eq!(parse(cell), None, "{cell}");
         }

@@ -2,7 +2,7 @@
 
 use super::column::{Column, Wanted};
 use super::fault::{Fault, TableError};
-use super::layout::{self, Layout};
+use super::layout::{self, Layout, is_aligned, is_data};
 use super::number::Mark;
 use super::split::{Rows, Separator, rejoin_dates};
 use super::{Columns, Format, Reading};
@@ -35,18 +35,21 @@ pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Col
     while rows.line() < layout.first_line {
         rows.skip_line();
     }
-    let (mut titles, mut asides, mut short) = <(Oddities, Oddities, Oddities)>::default();
+    let [mut titles, mut asides, mut short, mut long] = <[Oddities; 4]>::default();
     layout.titles.iter().for_each(|&line| titles.add(line));
 
     let (mut reading, mut cells) = (Reading::new(wanted, format), Vec::new());
     while !rows.rest().is_empty() {
         let line = rows.line();
-        if is_comment(rows.rest()) {
+        if is_aside(rows.rest()) {
             asides.add(line);
             rows.skip_line();
             continue;
         }
         rows.read(&mut cells)?;
+        if rows.line() > line + 1 {
+            long.add(line);
+        }
         if cells.iter().all(|cell| cell.is_empty()) {
             continue;
         }
@@ -55,7 +58,7 @@ pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Col
             continue;
         }
         if layout.separator == Separator::Spaces {
-            rejoin_dates(text, &mut cells, layout.width);
+            rejoin_dates(text, &mut cells, Some(layout.width));
         }
         if is_short(&cells, &layout).map_err(|fault| fault.at(line))? {
             short.add(line);
@@ -69,21 +72,27 @@ pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Col
     let mut columns = reading.finish(layout.mark, by_custom)?;
     columns.width = layout.width;
     columns.has_header = !layout.header.is_empty();
-    // Only a wanted name proves that a row of words is the header, and not damaged data.
-    if columns.has_header && wanted.iter().all(|it| matches!(it.column, Column::Number(_))) {
+    // Only a wanted name among words proves that a row is the header, and not data.
+    let by_number = wanted.iter().all(|it| matches!(it.column, Column::Number(_)));
+    if columns.has_header && (by_number || layout.header.iter().all(|name| is_data(name))) {
         columns
             .notes
             .push(format!("took the row of {} as the header", list(&layout.header, "and")));
     }
     columns.notes.extend(titles.note("skipped as a title"));
-    columns.notes.extend(asides.note("skipped as a comment or a repeated header"));
+    columns.notes.extend(asides.note("skipped as a comment, a rule or a repeated header"));
     columns.notes.extend(short.note("with too few cells, the last taken as empty"));
+    columns.notes.extend(long.note("with a quoted cell that takes in the next lines"));
     Ok(columns)
 }
 
-/// A bare `#` could begin a cell such as `#N/A`, which must be refused and not skipped.
-fn is_comment(line: &str) -> bool {
-    ["# ", "#\n", "```"].iter().any(|mark| line.starts_with(mark))
+/// Whether `rest` opens with a comment, a code fence, or a rule such as `----+----`.
+fn is_aside(rest: &str) -> bool {
+    let after_rule = rest.trim_start_matches(['-', '+', '|', ':', ',', ' ', '\t']);
+    let rule = &rest[..rest.len() - after_rule.len()];
+    // A bare `#` could begin a cell such as `#N/A`, which must be refused and not skipped.
+    ["# ", "#\n", "```"].iter().any(|mark| rest.starts_with(mark))
+        || (rule.contains("---") && matches!(after_rule.chars().next(), None | Some('\n')))
 }
 
 /// Joined files repeat their header, each with its own byte-order mark.
@@ -95,13 +104,7 @@ fn repeats_header(cells: &[&str], header: &[String]) -> bool {
 /// Whether the row lacks cells at its end. Any other misfit would shift its columns.
 fn is_short(cells: &[&str], layout: &Layout) -> Result<bool, Fault> {
     let (found, expected) = (cells.len(), layout.width);
-    if found == expected {
-        return Ok(false);
-    }
-    let is_long = cells.iter().skip(expected).any(|cell| !cell.is_empty());
-    // Between spaces an empty cell leaves no trace of which one it was.
-    let is_shifted = found < expected && expected > 2 && layout.separator.is_blank();
-    if is_long || is_shifted {
+    if !is_aligned(cells, expected, layout.separator) {
         return Err(Fault::Width { found, expected });
     }
     let unnamed = |index| layout.header.get(index).is_some_and(String::is_empty);

@@ -10,13 +10,14 @@ use super::{Format, date};
 const SAMPLE: usize = 200;
 
 /// In order of preference: a file with semicolons may well hold commas too, but not the reverse.
-const SEPARATORS: [Separator; 7] = [
+const SEPARATORS: [Separator; 8] = [
     Separator::Character(b'\t'),
     Separator::Character(b';'),
     Separator::Character(b'|'),
     Separator::COMMA,
     Separator::Spaces,
     Separator::Gaps,
+    Separator::Words,
     Separator::None,
 ];
 
@@ -34,6 +35,8 @@ pub(super) struct Layout {
     pub(super) indices: Vec<usize>,
     /// The decimal mark that the first rows show, in any column.
     pub(super) mark: Option<Mark>,
+    /// Whether every comma in the first rows stands within a number or a date.
+    explains_commas: bool,
     /// The share of the first rows that have the right width and data in the wanted columns.
     fit: f64,
 }
@@ -54,8 +57,15 @@ impl Row<'_> {
     }
 }
 
-fn is_data(cell: &str) -> bool {
+pub(super) fn is_data(cell: &str) -> bool {
     is_number(cell) || date::parse(cell).is_some()
+}
+
+/// Whether each of a row's cells is sure to stand in its own column.
+pub(super) fn is_aligned(cells: &[&str], width: usize, separator: Separator) -> bool {
+    // Between spaces an empty cell leaves no trace of which one it was.
+    let may_be_shifted = cells.len() < width && width > 2 && separator.is_blank();
+    !may_be_shifted && cells.iter().skip(width).all(|cell| cell.is_empty())
 }
 
 pub(super) fn detect(text: &str, wanted: &[Wanted], format: &Format) -> Result<Layout, TableError> {
@@ -77,7 +87,7 @@ pub(super) fn detect(text: &str, wanted: &[Wanted], format: &Format) -> Result<L
     if first.separator == Separator::COMMA
         && first.header.is_empty()
         && let Some(rival) = best.find(|rival| rival.fit == first.fit && rival.fit > 0.0)
-        && rival.mark != Some(Mark::Point)
+        && rival.explains_commas
     {
         return match format.decimal {
             Some(Mark::Comma) => Ok(rival),
@@ -148,7 +158,11 @@ impl<'a> Sample<'a> {
 
     fn layout(mut self, wanted: &[Wanted]) -> Result<Option<Layout>, TableError> {
         let by_name = wanted.iter().any(|it| matches!(it.column, Column::Name(_)));
-        let found = if by_name { self.named_header(wanted)? } else { self.numbered_start(wanted) };
+        let found = match self.separator {
+            _ if by_name => self.named_header(wanted)?,
+            Separator::Words => None,
+            _ => self.numbered_start(wanted),
+        };
         Ok(found.map(|start| self.measure(start)))
     }
 
@@ -194,7 +208,7 @@ impl<'a> Sample<'a> {
     fn numbered_start(&mut self, wanted: &[Wanted]) -> Option<Start> {
         if self.separator == Separator::Spaces {
             for row in &mut self.rows {
-                rejoin_dates(self.text, &mut row.cells, 0);
+                rejoin_dates(self.text, &mut row.cells, None);
             }
         }
         let indices = |row: &Row| -> Option<Vec<_>> {
@@ -224,7 +238,7 @@ impl<'a> Sample<'a> {
         let (above, data) = self.rows.split_at_mut(start.data);
         if self.separator == Separator::Spaces {
             for row in &mut *data {
-                rejoin_dates(self.text, &mut row.cells, width);
+                rejoin_dates(self.text, &mut row.cells, Some(width));
             }
         }
         let fits = |row: &&Row| {
@@ -232,12 +246,13 @@ impl<'a> Sample<'a> {
                 let cell = row.cells.get(index).copied().unwrap_or("");
                 is_data(cell) || stands_for_nothing(cell)
             };
-            row.cells.iter().skip(width).all(|cell| cell.is_empty())
+            is_aligned(&row.cells, width, self.separator)
                 && row.has_data_at(start.indices[0])
                 && start.indices.iter().all(readable)
         };
         let fit = data.iter().filter(fits).count() as f64 / data.len().max(1) as f64;
         let cells = data.iter().flat_map(|row| &row.cells);
+        let explains_commas = cells.clone().all(|cell| !cell.contains(',') || is_data(cell));
         let mut marks = cells.filter_map(|cell| evident_mark(cell));
         let mark = marks.next().filter(|&first| marks.all(|mark| mark == first));
         let titles = &above[..start.header.unwrap_or(start.data)];
@@ -249,6 +264,7 @@ impl<'a> Sample<'a> {
             width,
             indices: start.indices,
             mark,
+            explains_commas,
             fit,
         }
     }

@@ -32,6 +32,9 @@ impl Mark {
         }
         let digits = cell.strip_prefix(['-', '−', '+']).unwrap_or(cell);
         let (whole, fraction) = digits.split_once(self.symbol()).unwrap_or((digits, ""));
+        if digits.ends_with(',') {
+            return None;
+        }
         let groups = || whole.split(|character| self.groups_with(character));
         if groups().nth(1).is_some() && !are_thousands(groups()) {
             return None;

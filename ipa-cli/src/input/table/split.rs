@@ -3,6 +3,7 @@
 //! The `csv` crate is not used: it lets an unclosed quote swallow the rest of a file without an
 //! error, and cannot split at runs of spaces.
 
+use super::date::{self, Zone};
 use super::fault::{Fault, TableError};
 use crate::input::text::line_ends;
 
@@ -10,8 +11,10 @@ use crate::input::text::line_ends;
 pub(crate) enum Separator {
     /// One ASCII character.
     Character(u8),
-    /// Any run of spaces and tabs.
+    /// Any run of spaces and tabs, except within a date.
     Spaces,
+    /// Within a date too, for a header that names its parts.
+    Words,
     /// Two spaces or more, as in aligned tables whose cells hold single spaces.
     Gaps,
     /// The whole line is one cell.
@@ -22,14 +25,16 @@ impl Separator {
     pub(crate) const COMMA: Self = Self::Character(b',');
 
     pub(super) fn is_blank(self) -> bool {
-        matches!(self, Self::Spaces | Self::Gaps)
+        matches!(self, Self::Spaces | Self::Words | Self::Gaps)
     }
 
     /// Where the unquoted cell that opens `rest` ends.
     fn cell_end(self, rest: &[u8]) -> usize {
         let end = match self {
             Self::Character(mark) => rest.iter().position(|&b| b == mark || b == b'\n'),
-            Self::Spaces => rest.iter().position(|b| matches!(b, b' ' | b'\t' | b'\n')),
+            Self::Spaces | Self::Words => {
+                rest.iter().position(|b| matches!(b, b' ' | b'\t' | b'\n'))
+            }
             Self::Gaps => (0..rest.len())
                 .position(|at| matches!(rest[at..], [b'\t' | b'\n', ..] | [b' ', b' ', ..])),
             Self::None => rest.iter().position(|&b| b == b'\n'),
@@ -124,38 +129,24 @@ fn closing_quote(text: &str) -> Option<usize> {
     }
 }
 
-/// Joins a date with the clock time and zone that spaces parted from it, while the row has more
-/// than `width` cells. All `cells` are slices of `text`.
-pub(super) fn rejoin_dates<'a>(text: &'a str, cells: &mut Vec<&'a str>, width: usize) {
+/// Joins the parts of each date that spaces cut up. All `cells` are slices of `text`, and `width` is
+/// how many there should be, if that is known.
+pub(super) fn rejoin_dates<'a>(text: &'a str, cells: &mut Vec<&'a str>, width: Option<usize>) {
+    const MOST_PARTS: usize = 7;
     let offset = |cell: &str| cell.as_ptr().addr() - text.as_ptr().addr();
-    let (mut kept, mut surplus) = (0, cells.len().saturating_sub(width));
-    for index in 0..cells.len() {
-        let cell = cells[index];
-        if surplus > 0 && kept > 0 && continues_date(cells[kept - 1], cell) {
-            cells[kept - 1] = &text[offset(cells[kept - 1])..offset(cell) + cell.len()];
-            surplus -= 1;
-        } else {
-            cells[kept] = cell;
-            kept += 1;
-        }
+    let (mut kept, mut next) = (0, 0);
+    while next < cells.len() {
+        let run = |last: usize| &text[offset(cells[next])..offset(cells[last]) + cells[last].len()];
+        let is_date = |&last: &usize| match date::parse(run(last)).map(|stamp| stamp.zone) {
+            None => false,
+            // A word such as GET, or a number such as -5, is more likely a cell of its own.
+            Some(Zone::Named(_)) => width.is_some_and(|width| kept + cells.len() - last >= width),
+            Some(_) => !cells[last].starts_with(['+', '-']) || cells[last].len() >= "+0100".len(),
+        };
+        let end = cells.len().min(next + MOST_PARTS);
+        let last = (next + 1..end).rev().find(is_date).unwrap_or(next);
+        cells[kept] = run(last);
+        (kept, next) = (kept + 1, last + 1);
     }
     cells.truncate(kept);
-}
-
-fn continues_date(before: &str, cell: &str) -> bool {
-    const LONGEST_DATE: usize = 48;
-    let starts_with_digit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
-    if before.len() > LONGEST_DATE || !starts_with_digit(before.trim_start_matches('[')) {
-        return false;
-    }
-    if before.contains(':') {
-        let zone = cell.trim_end_matches(']');
-        let is_offset = zone.starts_with(['+', '-']) && matches!(zone.len(), 5 | 6);
-        (is_offset && !zone.contains(['.', ',']))
-            || ["AM", "PM", "UTC", "GMT", "Z"].iter().any(|word| zone.eq_ignore_ascii_case(word))
-    } else {
-        before.matches(['-', '/', '.']).count() == 2
-            && starts_with_digit(cell)
-            && cell.contains(':')
-    }
 }

@@ -31,7 +31,9 @@ fn refusal(text: &str, wanted: &[Wanted]) -> String {
     read(text, wanted, &Format::default()).expect_err(text).to_string()
 }
 
-const WITH_HEADER: [&str; 18] = [
+const WITH_HEADER: [&str; 20] = [
+    " time | amount\n------+------\n 0 | 12\n 1.25 | 0.5\n 86400.5 | 1234.5\n",
+    "time amount\n31 Jan 2024 9:00 CET 12\n31 Jan 2024 9:00:01.25 CET 0.5\n1 Feb 2024 9:00:00.5 CET 1234.5\n",
     "time,amount\n0,12\n1.25,0.5\n86400.5,1234.5",
     " Amount , TIME ,\n12, 10,\n\n,,\n.5, 11.25,\n1.2345e3, 86410.5,\n  \n",
     "time;amount\n0;12\n1,25;0,5\n86.400,5;1\u{a0}234,5\n",
@@ -65,6 +67,8 @@ fn columns_by_number_work_with_or_without_a_header() {
         "0,12\n1.25,0.5\n86400.5,1234.5\n",
         "A title\n0;12\n1,25;0,5\n86400,5;1234,5\n",
         "t,rate\n0,12\n1.25,0.5\n86400.5,1234.5\n",
+        "31 Jan 2024 9:00 PM 12\n31 Jan 2024 9:00:01.25 PM 0.5\n1 Feb 2024 9:00:00.5 PM 1234.5\n",
+        "0, 12\n1.25, 0.5\n86400.5, 1234.5\n",
         "0 12\n1,25 0,5\n86400,5 1234,5\n",
         "2024-01-31 09:00:00 12\n2024-01-31 09:00:01.25 0.5\n2024-02-01 09:00:00.5 1234.5\n",
         "{\"t\":0,\"r\":12}\n{\"r\":0.5,\"t\":1.25}\n{\"t\":86400.5,\"r\":1234.5}\n",
@@ -89,12 +93,36 @@ fn a_single_column_keeps_its_commas_and_spaces() {
 fn empty_cells_keep_their_rows() {
     for text in [
         "time,amount\n0,\n1,2\n2,NA\n",
+        "time amount\n2024-01-31 9:00\n2024-01-31 9:01 2\n2024-01-31 9:02\n",
         "time amount\n0\n1 2\n2 -\n",
         "{\"time\":0}\n{\"time\":1,\"amount\":2}\n{\"time\":2,\"amount\":null}\n",
     ] {
         let empty: Vec<_> = by_name(text).values[1].iter().map(|it| it.is_nan()).collect();
         assert_eq!(empty, [true, false, true], "{text}");
     }
+}
+
+#[test]
+fn a_web_servers_log_is_read_by_column_numbers() {
+    let text = "::1 - - [31/Jan/2024:13:45:07 +0000] \"GET /a,b HTTP/1.1\" 200 512\n\
+                ::1 - - [31/Jan/2024:14:45:17 +0100] \"GET / HTTP/1.1\" 200 12\n";
+    let wanted = wanted([4, 7].map(Column::Number), Content::Amounts);
+    let columns = read(text, &wanted, &Format::default()).unwrap();
+    assert_eq!(columns.values, [[0.0, 10.0], [512.0, 12.0]]);
+}
+
+#[test]
+fn spaces_do_not_make_a_comma_separated_file_ambiguous() {
+    for text in ["0, 7\n9, 7\n", "2024-01-31 9:00:00.5,7\n2024-01-31 9:00:09.5,7\n"] {
+        let columns = read(text, &numbered()[..1], &Format::default()).expect(text);
+        assert_eq!(columns.values, [[0.0, 9.0]]);
+    }
+}
+
+#[test]
+fn a_header_may_name_the_parts_of_a_date() {
+    let columns = by_name("date time amount\n2024-01-31 9:00 1\n2024-01-31 9:01 2\n");
+    assert_eq!(columns.values, [[0.0, 60.0], [1.0, 2.0]]);
 }
 
 #[test]
@@ -113,6 +141,7 @@ fn whatever_is_skipped_or_assumed_is_noted() {
     for part in ["`1.250` on line 3", "title, from line 1", "line 4", "line 5"] {
         assert!(notes.contains(part), "{notes}");
     }
+    assert!(by_name("time,amount,x\n0,1,\"a\n1,2,b\"\n").notes[0].contains("the next lines"));
     assert!(by_name("time,amount\n1.250,3\n").notes.is_empty());
 }
 

@@ -66,7 +66,9 @@ impl Times {
     pub(super) fn remark(cell: &str) -> Option<String> {
         let packed = cell.split_at_checked(8).filter(|(day, _)| day.starts_with(['1', '2']));
         let is_packed_date = packed.is_some_and(|(day, clock)| {
-            matches!(clock.len(), 0 | 6) && date::parse(&format!("{day}T{clock}")).is_some()
+            matches!(clock.len(), 0 | 6)
+                && is_number(day)
+                && date::parse(&format!("{day}T{clock}")).is_some()
         });
         if is_packed_date {
             return Some(format!("read {} as a number and not as a date", quote(cell)));
