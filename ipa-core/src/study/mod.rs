@@ -88,6 +88,13 @@ impl<'a> Study<'a> {
         }
     }
 
+    /// A study of another model on the same paths: with this one's horizon, replications, seed and
+    /// limits, but not its cost or its choice of gradient.
+    pub fn of(&self, model: &'a dyn Model, parameters: &Parameters) -> Self {
+        let (weights, steps, gradient) = (Vec::new(), Vec::new(), Gradient::Model);
+        Self { model, parameters: parameters.clone(), weights, steps, gradient, ..self.clone() }
+    }
+
     /// Replaces the parameters.
     pub fn parameters(self, parameters: &Parameters) -> Self {
         Self { parameters: parameters.clone(), ..self }
