@@ -94,6 +94,11 @@ impl Parameters {
         Ok(entry.min..=entry.max)
     }
 
+    /// The names that share each budget, and its total.
+    pub fn budgets(&self) -> impl ExactSizeIterator<Item = (&[String], f64)> {
+        self.budgets.iter().map(|budget| (&budget.names[..], budget.total))
+    }
+
     /// Names and values, in the order that they were added.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
         self.entries.iter().map(|entry| (entry.name.as_str(), entry.value))
