@@ -40,6 +40,7 @@ mod net;
 mod path;
 #[cfg(feature = "pnml")]
 pub mod pnml;
+mod smooth;
 mod sweep;
 mod system;
 

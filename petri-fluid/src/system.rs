@@ -1,11 +1,13 @@
 //! What a net and a line have in common once their inputs are bound.
 
+use ipa_core::automaton::Engine;
 use ipa_core::model::{Binder, Derivatives, Input, Path, Signature, Slot, Start, Tally};
-use ipa_core::{Error, Fault, Result};
+use ipa_core::{Error, Fault, Model, Result};
 
 use crate::Method;
 use crate::graph::EventGraph;
 use crate::path::EventPath;
+use crate::smooth::SmoothNet;
 use crate::sweep::{Backward, Forward, Probe, Probed, ValuesOnly};
 
 /// The most places whose markings are recorded for a plot.
@@ -43,6 +45,8 @@ pub(crate) struct System {
     method: Method,
     /// Whether each parameter shifts all the later switches of some rate.
     shifting: Vec<bool>,
+    /// What runs the net if a rate is smooth.
+    engine: Option<Engine<SmoothNet>>,
 }
 
 /// The weights that a backward sweep gives to each transition's firing and each place's area.
@@ -88,11 +92,18 @@ impl System {
         let ends = (0..markings.len()).map(|place| graph.ends(place));
         let shape = ends.flat_map(|ends| [ends.from as f64, ends.to as f64]);
         binder.identify(&shape.chain([f64::from(method as u8)]).collect::<Vec<_>>());
-        let signature = binder.finish(model, metrics)?;
-        Ok(Self { graph, rates, markings, signature, kind, method, shifting })
+        let signature = binder.clone().finish(model, metrics)?;
+        let is_smooth = rates.iter().any(|rate| rate.sine().is_some());
+        let engine = is_smooth
+            .then(|| SmoothNet::engine(&graph, &rates, &markings, binder, &signature))
+            .transpose()?;
+        Ok(Self { graph, rates, markings, signature, kind, method, shifting, engine })
     }
 
     pub(crate) fn start(&self, start: &Start) -> Result<Box<dyn Path + '_>> {
+        if let Some(engine) = &self.engine {
+            return engine.start(start);
+        }
         if start.derivatives() == Derivatives::None {
             return EventPath::start(self, start, ValuesOnly);
         }

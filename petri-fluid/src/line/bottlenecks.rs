@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
-use ipa_core::{Estimate, Model, Number, Parameters, Result, Study, Warning};
+use ipa_core::model::Input;
+use ipa_core::{
+    Error, Estimate, Fault, Model, Number, Parameters, Result, Study, Summary, Warning,
+};
 
 use super::TransferLine;
 use crate::Method;
@@ -48,48 +51,63 @@ impl TransferLine {
     /// Ranks every machine and buffer at these parameter values, whether or not a parameter stands
     /// for it. It takes one run, with the horizon, replications and seed of `study`.
     pub fn bottlenecks(&self, parameters: &Parameters, study: &Study) -> Result<Bottlenecks> {
-        let mut values: HashMap<String, f64> =
-            parameters.iter().map(|(name, value)| (name.into(), value)).collect();
-        // Gives a speed or a size a parameter of its own, and returns its name and value.
-        let mut release = |name: String, number: &mut Number| -> Result<(String, f64)> {
-            let value = match std::mem::replace(number, Number::from(&name)) {
-                Number::Parameter(old) => {
-                    values.get(&old).map_or_else(|| parameters.get(&old), |&v| Ok(v))?
-                }
-                Number::Fixed(value) => value,
-                _ => f64::NAN,
-            };
-            values.insert(name.clone(), value);
-            Ok((name, value))
-        };
+        let mut values = HashMap::new();
+        for name in self.signature().parameters() {
+            values.insert(name.clone(), parameters.get(name)?);
+        }
+        // The same line, with a parameter of its own for each speed and size.
         let mut survey = self.description.clone().estimator(Method::Backward);
-        let speeds: Vec<_> = (survey.machines.iter_mut().enumerate())
-            .map(|(index, machine)| release(format!("machines[{index}].rate"), &mut machine.rate))
-            .collect::<Result<_>>()?;
-        let sizes: Vec<_> = (survey.buffers.iter_mut().enumerate())
-            .map(|(index, size)| release(format!("buffers[{index}]"), size))
-            .collect::<Result<_>>()?;
-
-        let survey = survey.build()?;
-        let known =
-            survey.signature().parameters().iter().filter_map(|name| values.get_key_value(name));
-        let all = known.fold(Parameters::new(), |all, (name, &value)| all.with(name, value));
-        let summary = study.of(&survey, &all).estimate()?;
-
-        let rank = |items: Vec<(String, f64)>| -> Result<Vec<Gain>> {
-            let gain = |(index, (name, value)): (usize, (String, f64))| {
-                Ok(Gain { index, value, slope: summary.slope("throughput", &name)? })
+        let speeds = survey.machines.iter_mut().map(|machine| &mut machine.rate).enumerate();
+        let speeds = speeds.map(|(index, rate)| (format!("machines[{index}].rate"), rate));
+        let sizes = survey
+            .buffers
+            .iter_mut()
+            .enumerate()
+            .map(|(index, size)| (format!("buffers[{index}]"), size));
+        for (key, number) in speeds.chain(sizes) {
+            let value = match std::mem::replace(number, Number::from(&key)) {
+                Number::Fixed(value) => value,
+                Number::Parameter(name) => values[&name],
+                _ => return Err(Error::input(key, Fault::NoGradient)),
             };
-            let mut gains = items.into_iter().enumerate().map(gain).collect::<Result<Vec<_>>>()?;
+            values.insert(key, value);
+        }
+        let survey = survey.build()?;
+        let names = survey.signature().parameters().iter();
+        let all = names.fold(Parameters::new(), |all, name| all.with(name, values[name]));
+        let ranking = survey.bottlenecks_in(&study.of(&survey, &all).estimate()?);
+        ranking.ok_or_else(|| Error::input("machines", Fault::NoGradient))
+    }
+
+    /// The same ranking with no further run, from a summary of this line. It is `None` unless the
+    /// summary has slopes, and each speed and size is a parameter that stands nowhere else.
+    pub fn bottlenecks_in(&self, summary: &Summary) -> Option<Bottlenecks> {
+        // Each parameter is taken out as it is used, so a shared one is missed the second time.
+        let mut unused: HashMap<&str, f64> = summary.parameters().collect();
+        for phase in self.system.rates.iter().filter_map(Input::phases).flatten() {
+            for parameter in phase.duration.parameters() {
+                unused.remove(self.signature().parameters()[parameter].as_str());
+            }
+        }
+        let mut rank = |numbers: Vec<&Number>| {
+            let gain = |(index, number): (usize, &Number)| {
+                let Number::Parameter(name) = number else { return None };
+                let value = unused.remove(name.as_str())?;
+                Some(Gain { index, value, slope: summary.slope("throughput", name).ok()? })
+            };
+            let mut gains: Vec<_> =
+                numbers.into_iter().enumerate().map(gain).collect::<Option<_>>()?;
             gains.sort_by(|a, b| b.slope.mean().total_cmp(&a.slope.mean()));
-            Ok(gains)
+            Some(gains)
         };
         // Most of a long line has no effect that can be told from zero, and the intervals say so.
         let warnings =
             summary.warnings().iter().filter(|warning| !matches!(warning, Warning::Noisy { .. }));
-        Ok(Bottlenecks {
-            machines: rank(speeds)?,
-            buffers: rank(sizes)?,
+        Some(Bottlenecks {
+            machines: rank(
+                self.description.machines.iter().map(|machine| &machine.rate).collect(),
+            )?,
+            buffers: rank(self.description.buffers.iter().collect())?,
             warnings: warnings.cloned().collect(),
         })
     }

@@ -47,6 +47,11 @@ impl TransferLine {
         TransferLineBuilder::default()
     }
 
+    /// The sizes of the buffers, as they were given.
+    pub fn buffers(&self) -> &[Number] {
+        &self.description.buffers
+    }
+
     /// The line's net. Counting from 1, it has the transitions `machine N`, and the places
     /// `buffer N` and `space N` after each.
     pub fn graph(&self) -> &EventGraph {

@@ -8,6 +8,7 @@ mod nets;
 mod pnml;
 mod random_graphs;
 mod refusals;
+mod smooth;
 mod ties;
 
 use petri_fluid::Summary;
