@@ -34,7 +34,7 @@ pub(super) fn describe(
 ) -> Result<()> {
     summary::add_fields(summary, parameters, report)?;
     summary::add_tables(summary, parameters, report)?;
-    let outcome = Outcome { summary, parameters, is_optimum };
+    let outcome = Outcome { summary, study: &task.study, parameters, is_optimum };
     for section in task.scenario.model.sections(&outcome)? {
         report.section(section);
     }

@@ -4,16 +4,19 @@
 //! row in [`MODELS`], and a scenario in `templates`.
 
 mod event_switching;
+mod petri_fluid;
 mod sfm_queue;
+mod transfer_line;
 
-use ipa_core::{Model, Parameters, Summary};
+use ipa_core::{Model, Parameters, Study, Summary};
 
 use crate::error::Result;
 use crate::input::node::Table;
 use crate::output::report::Section;
 use crate::scenario::EstimatorName;
 
-pub(crate) const MODELS: &[Entry] = &[sfm_queue::ENTRY, event_switching::ENTRY];
+pub(crate) const MODELS: &[Entry] =
+    &[sfm_queue::ENTRY, event_switching::ENTRY, petri_fluid::ENTRY, transfer_line::ENTRY];
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry {
@@ -50,9 +53,10 @@ pub(crate) trait Presented: Model {
 
 /// An estimate, for a model's own sections.
 #[derive(Debug)]
-#[allow(dead_code, reason = "only some models read it")]
 pub(crate) struct Outcome<'a> {
     pub(crate) summary: &'a Summary,
+    /// The scenario's study, for any further run.
+    pub(crate) study: &'a Study<'a>,
     /// The values of the estimate, with the scenario's bounds and budgets.
     pub(crate) parameters: &'a Parameters,
     /// Whether the values are an optimiser's result.

@@ -28,7 +28,7 @@ impl Node<'_> {
     }
 
     /// Bad input in the file that this value names. `rest` follows the file's path.
-    fn file_error(&self, rest: impl Display) -> Error {
+    pub(crate) fn file_error(&self, rest: impl Display) -> Error {
         self.error(format!("{}{rest}", self.shown_path()))
     }
 
