@@ -1,5 +1,5 @@
-use rand::SeedableRng;
 use rand::distr::Open01;
+use rand::{Rng, SeedableRng};
 use rand_distr::{Exp1, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -34,6 +34,11 @@ impl Stream {
     #[inline]
     pub fn normal(&mut self) -> f64 {
         self.sample(StandardNormal)
+    }
+
+    #[inline(always)]
+    pub(crate) fn word(&mut self) -> u64 {
+        self.0.next_u64()
     }
 
     #[inline(always)]

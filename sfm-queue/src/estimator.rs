@@ -165,7 +165,7 @@ impl Estimator {
         let (moving, held) = if self.boundary.is_some() { (0.0, length) } else { (length, 0.0) };
         let (full, empty) =
             (self.boundary == Some(Boundary::Full), self.boundary == Some(Boundary::Empty));
-        self.track.follow(Course { moving, held, full, empty }, self.capacity_slope, Some(drive));
+        self.track.follow(Course { moving, held, full, empty }, self.capacity_slope, drive);
     }
 }
 

@@ -46,23 +46,58 @@ pub(crate) enum Side {
     Right,
 }
 
-impl Track {
-    /// `capacity` is the capacity's derivative. Whether a course ends at a boundary is as good as
-    /// random, so nothing here branches on it.
+/// How the level's derivative passes through a course: it becomes `kept` times itself, plus `added`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Carry {
+    pub kept: f64,
+    pub added: f64,
+}
+
+impl Carry {
     #[inline(always)]
-    pub(crate) fn follow(&mut self, course: Course, capacity: f64, drive: Option<Drive>) {
-        let Course { moving, held, full, empty } = course;
-        let (mean, reached) = match drive {
-            None => (self.level, self.level),
-            Some(Drive { head, rate, tail }) => (
-                self.level + (head + 0.5 * rate * moving),
-                self.level + (head + rate * (moving + held) + tail),
-            ),
-        };
-        let at_boundary = select(full, capacity, 0.0);
-        self.workload += mean * moving + at_boundary * held;
-        self.loss += select(full, reached - capacity, 0.0);
-        self.level = select(full | empty, at_boundary, reached);
+    pub(crate) fn apply(self, level: f64) -> f64 {
+        self.kept * level + self.added
+    }
+
+    #[inline(always)]
+    pub(crate) fn then(self, next: Self) -> Self {
+        Self { kept: self.kept * next.kept, added: next.apply(self.added) }
+    }
+}
+
+// Whether a course ends at a boundary is as good as random, so nothing here branches on it.
+// `capacity` is the capacity's derivative.
+impl Course {
+    #[inline(always)]
+    pub(crate) fn carry(self, capacity: f64, drive: Drive) -> Carry {
+        let (free, boundary) = (!(self.full | self.empty), select(self.full, capacity, 0.0));
+        Carry { kept: select(free, 1.0, 0.0), added: select(free, self.gained(drive), boundary) }
+    }
+
+    /// What the course adds to the workload's derivative, if the level's was `level` before it.
+    #[inline(always)]
+    pub(crate) fn workload(self, level: f64, capacity: f64, drive: Drive) -> f64 {
+        let mean = level + drive.head + 0.5 * drive.rate * self.moving;
+        mean * self.moving + select(self.full, capacity * self.held, 0.0)
+    }
+
+    /// What it adds to the loss's derivative.
+    #[inline(always)]
+    pub(crate) fn loss(self, level: f64, capacity: f64, drive: Drive) -> f64 {
+        select(self.full, level + self.gained(drive) - capacity, 0.0)
+    }
+
+    #[inline(always)]
+    fn gained(self, drive: Drive) -> f64 {
+        drive.head + drive.rate * (self.moving + self.held) + drive.tail
+    }
+}
+
+impl Track {
+    pub(crate) fn follow(&mut self, course: Course, capacity: f64, drive: Drive) {
+        self.workload += course.workload(self.level, capacity, drive);
+        self.loss += course.loss(self.level, capacity, drive);
+        self.level = course.carry(capacity, drive).apply(self.level);
     }
 
     /// Follows a course that may end on a boundary without being held there.
@@ -74,7 +109,7 @@ impl Track {
         touch: Touch,
         side: Side,
     ) {
-        self.follow(course, capacity, Some(drive));
+        self.follow(course, capacity, drive);
         let sign = match side {
             Side::Left => -1.0,
             Side::Right => 1.0,

@@ -1,9 +1,6 @@
-use std::sync::Arc;
-
-use rand_distr::weighted::WeightedAliasIndex;
-
+use super::choice::Choice;
 use super::{Domain, Slot};
-use crate::{Error, Fault, Result, Stream};
+use crate::{Error, Fault, Result};
 
 /// The stationary law takes time cubic in the number of states.
 const MOST_STATES: usize = 1000;
@@ -16,33 +13,6 @@ pub struct Markov {
     stationary: Vec<f64>,
     first: Choice,
     successors: Vec<Choice>,
-}
-
-/// A random state, found in constant time.
-#[derive(Debug, Clone)]
-pub(super) enum Choice {
-    Only(usize),
-    Among(Arc<WeightedAliasIndex<f64>>),
-}
-
-impl Choice {
-    fn new(weights: Vec<f64>) -> Self {
-        let mut possible = (0..weights.len()).filter(|&state| weights[state] > 0.0);
-        let (first, second) = (possible.next().unwrap_or(0), possible.next());
-        let largest = weights.iter().copied().fold(0.0, f64::max);
-        let scaled = weights.iter().map(|weight| weight / largest).collect();
-        second
-            .and_then(|_| WeightedAliasIndex::new(scaled).ok().map(Arc::new))
-            .map_or(Self::Only(first), Self::Among)
-    }
-
-    #[inline(always)]
-    pub(super) fn draw(&self, stream: &mut Stream) -> usize {
-        match self {
-            Self::Only(state) => *state,
-            Self::Among(table) => stream.sample(&**table),
-        }
-    }
 }
 
 impl Markov {
@@ -68,17 +38,11 @@ impl Markov {
         for share in &stationary {
             Domain::Finite.check(key, *share)?;
         }
-        let successors = generator.iter().cloned().map(Choice::new).collect();
+        let successors = generator.iter().map(|rates| Choice::new(rates)).collect();
         for (state, row) in generator.iter_mut().enumerate() {
             row[state] = -row.iter().sum::<f64>();
         }
-        Ok(Self {
-            levels,
-            generator,
-            first: Choice::new(stationary.clone()),
-            stationary,
-            successors,
-        })
+        Ok(Self { levels, generator, first: Choice::new(&stationary), stationary, successors })
     }
 
     /// The level of each state.

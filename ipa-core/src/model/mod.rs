@@ -60,6 +60,7 @@
 mod binder;
 mod binning;
 mod chain;
+mod choice;
 mod domain;
 mod gamma;
 mod input;
@@ -78,7 +79,7 @@ pub use input::{BoundPhase, Input, Sine};
 pub use law::Law;
 pub use markov::Markov;
 pub use sampler::{Sampler, Slot};
-pub use signal::{Signal, SignalSlope};
+pub use signal::{Signal, SignalSlope, SlopeRun};
 pub use signature::Signature;
 pub use start::{Derivatives, Start};
 pub use tally::Tally;

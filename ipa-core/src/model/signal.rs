@@ -1,4 +1,4 @@
-use super::chain::{Chain, Cursor};
+use super::chain::Chain;
 use super::input::{Form, Step};
 use super::{Derivatives, Input, Law, Slot, Start};
 use crate::input::Pieces;
@@ -10,10 +10,7 @@ use crate::{Error, Failure, Fault, Result, Stream};
 /// same pieces, so it serves to look ahead or as a checkpoint.
 #[derive(Debug, Clone)]
 pub struct Signal {
-    level: f64,
-    end: f64,
-    phase: usize,
-    stream: Stream,
+    head: Head,
     source: Source,
     /// A shorter way through the same phases, where there is one.
     chain: Option<Chain>,
@@ -33,6 +30,29 @@ pub struct SignalSlope {
     pub level: f64,
     /// The derivative of the time at which the piece ends.
     pub end: f64,
+}
+
+/// The derivatives in one parameter of some of the pieces that [`Signal::fill`] wrote down.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct SlopeRun<'a> {
+    /// The parameter's index in the signature.
+    pub parameter: usize,
+    /// The position of the first of these pieces.
+    pub first: usize,
+    /// The derivatives of their levels.
+    pub levels: &'a [f64],
+    /// The derivatives of their ends.
+    pub ends: &'a [f64],
+}
+
+/// The present piece, and the stream from which the next will come.
+#[derive(Debug, Clone)]
+pub(super) struct Head {
+    pub level: f64,
+    pub end: f64,
+    pub phase: usize,
+    pub stream: Stream,
 }
 
 /// What a path needs of its input beyond the input itself.
@@ -108,10 +128,7 @@ impl Signal {
         );
         let phase = input.markov().map_or(0, |markov| markov.first().draw(&mut stream));
         let mut signal = Self {
-            level: 0.0,
-            end: 0.0,
-            phase,
-            stream,
+            head: Head { level: 0.0, end: 0.0, phase, stream },
             source,
             chain: None,
             slopes,
@@ -126,19 +143,19 @@ impl Signal {
     /// The level of the present piece.
     #[inline]
     pub fn level(&self) -> f64 {
-        self.level
+        self.head.level
     }
 
     /// The time at which the present piece ends, which is infinite for the last.
     #[inline]
     pub fn end(&self) -> f64 {
-        self.end
+        self.head.end
     }
 
     /// The state of a Markov process, the phase of a cycle, or the step of a trace.
     #[inline]
     pub fn phase(&self) -> usize {
-        self.phase
+        self.head.phase
     }
 
     /// The derivatives of the present piece: one entry for each of [`Input::parameters`], or none
@@ -155,10 +172,7 @@ impl Signal {
         let Some(chain) = &self.chain else {
             return self.step_by_law();
         };
-        let link = chain.next(&mut self.phase, &mut self.stream);
-        let draw = self.stream.exponential();
-        (self.level, self.end) = (link.level, self.end + link.mean * draw);
-        chain.follow(self.phase, draw, &mut self.slopes.0);
+        chain.step(&mut self.head, &mut self.slopes.0);
         Ok(())
     }
 
@@ -168,16 +182,16 @@ impl Signal {
         else {
             return self.step_by_clock();
         };
-        self.phase = match markov {
-            Some(markov) => markov.successor(self.phase).draw(&mut self.stream),
-            None if self.phase + 1 == laws.len() => 0,
-            None => self.phase + 1,
+        self.head.phase = match markov {
+            Some(markov) => markov.successor(self.head.phase).draw(&mut self.head.stream),
+            None if self.head.phase + 1 == laws.len() => 0,
+            None => self.head.phase + 1,
         };
         self.enter()
     }
 
     /// Writes down the pieces that end before `until`, as many as fit in `ends` and `levels`, and
-    /// steps past them. It gives their number, and calls `slopes` with each one's position.
+    /// steps past them. It gives their number, and hands their derivatives to `slopes`.
     ///
     /// The pieces are those that [`step`](Self::step) gives, at a fraction of the cost.
     #[inline]
@@ -186,30 +200,16 @@ impl Signal {
         until: f64,
         ends: &mut [f64],
         levels: &mut [f64],
-        mut slopes: impl FnMut(usize, &[SignalSlope]),
+        mut slopes: impl FnMut(SlopeRun<'_>),
     ) -> Result<usize> {
-        if let Some(chain) = &self.chain {
-            let mut cursor = Cursor {
-                level: self.level,
-                end: self.end,
-                phase: self.phase,
-                stream: self.stream.clone(),
-            };
-            let count = match self.slopes.0.as_mut_slice() {
-                [] => chain.fill(&mut cursor, until, ends, levels, |_, _, _| {}),
-                tracked => chain.fill(&mut cursor, until, ends, levels, |position, phase, draw| {
-                    slopes(position, tracked);
-                    chain.follow(phase, draw, tracked);
-                }),
-            };
-            Cursor { level: self.level, end: self.end, phase: self.phase, stream: self.stream } =
-                cursor;
-            return Ok(count);
-        }
-        let mut count = 0;
-        while count < ends.len().min(levels.len()) && self.end < until {
-            (ends[count], levels[count]) = (self.end, self.level);
-            slopes(count, self.slopes());
+        let mut count = (self.chain.as_ref()).map_or(0, |chain| {
+            chain.fill(&mut self.head, &mut self.slopes.0, until, [ends, levels], &mut slopes)
+        });
+        while count < ends.len().min(levels.len()) && self.head.end < until {
+            (ends[count], levels[count]) = (self.head.end, self.head.level);
+            for &SignalSlope { parameter, level, end } in self.slopes() {
+                slopes(SlopeRun { parameter, first: count, levels: &[level], ends: &[end] });
+            }
             self.step()?;
             count += 1;
         }
@@ -240,18 +240,18 @@ impl Signal {
         self.adopt(values);
         match (&self.source, self.input.phases()) {
             (Source::Phases(laws), Some(phases)) => {
-                self.level = phases[self.phase]
+                self.head.level = phases[self.head.phase]
                     .level
                     .fixed()
-                    .map_or(self.level, |level| level.value(values));
-                self.slopes.follow(&laws[self.phase], self.level, 0.0);
+                    .map_or(self.head.level, |level| level.value(values));
+                self.slopes.follow(&laws[self.head.phase], self.head.level, 0.0);
                 self.slopes.0.iter_mut().for_each(|slope| slope.end = 0.0);
             }
             (Source::Custom { .. }, _) => {}
             _ => self.read_clock(),
         }
-        if self.end < time {
-            self.end = time;
+        if self.head.end < time {
+            self.head.end = time;
             self.slopes.0.iter_mut().for_each(|slope| slope.end = 0.0);
         }
     }
@@ -281,9 +281,9 @@ impl Signal {
         let Source::Phases(laws) = &self.source else {
             return self.enter_by_clock();
         };
-        let laws = &laws[self.phase];
-        let level = laws.level.draw(&mut self.stream);
-        let duration = laws.duration.draw(&mut self.stream);
+        let laws = &laws[self.head.phase];
+        let level = laws.level.draw(&mut self.head.stream);
+        let duration = laws.duration.draw(&mut self.head.stream);
         if !self.slopes.0.is_empty() {
             self.slopes.follow(laws, level, duration);
         }
@@ -295,39 +295,39 @@ impl Signal {
         if !(valid && duration >= 0.0) {
             return Err(self.bad_piece(level, duration));
         }
-        (self.level, self.end) = (level, self.end + duration);
+        (self.head.level, self.head.end) = (level, self.head.end + duration);
         Ok(())
     }
 
     #[cold]
     fn bad_piece(&self, level: f64, duration: f64) -> Error {
         let (key, domain) = (self.input.key().into(), self.input.0.domain);
-        Error::run(self.end, Failure::BadPiece { key, level, duration, domain })
+        Error::run(self.head.end, Failure::BadPiece { key, level, duration, domain })
     }
 
     fn step_by_clock(&mut self) -> Result<()> {
         match &mut self.source {
-            _ if self.end == f64::INFINITY => return Ok(()),
-            Source::Pulse { periods, .. } if self.phase == 1 => {
-                (*periods, self.phase) = (*periods + 1.0, 0)
+            _ if self.head.end == f64::INFINITY => return Ok(()),
+            Source::Pulse { periods, .. } if self.head.phase == 1 => {
+                (*periods, self.head.phase) = (*periods + 1.0, 0)
             }
-            _ => self.phase += 1,
+            _ => self.head.phase += 1,
         }
         self.enter_by_clock()
     }
 
     fn enter_by_clock(&mut self) -> Result<()> {
         if let Source::Custom { pieces, arguments } = &mut self.source {
-            let piece = pieces.next(&mut self.stream, arguments);
+            let piece = pieces.next(&mut self.head.stream, arguments);
             return self.take(
                 piece.level,
                 piece.duration,
                 self.input.0.domain.contains(piece.level),
             );
         }
-        let start = self.end;
+        let start = self.head.end;
         self.read_clock();
-        self.end = self.end.max(start);
+        self.head.end = self.head.end.max(start);
         Ok(())
     }
 
@@ -336,25 +336,25 @@ impl Signal {
         self.slopes.clear();
         let level = match (&self.source, &self.input.0.form) {
             (&Source::Pulse { origin, periods }, &Form::Pulse { level, period, width }) => {
-                let on = self.phase == 0;
+                let on = self.head.phase == 0;
                 let (periods, width) =
                     if on { (periods, width) } else { (periods + 1.0, Slot::Fixed(0.0)) };
-                self.end = origin + periods * self.value(period) + self.value(width);
+                self.head.end = origin + periods * self.value(period) + self.value(width);
                 self.slopes.update(period.parameter(), |slope| slope.end += periods);
                 self.slopes.update(width.parameter(), |slope| slope.end += 1.0);
                 if on { level } else { Slot::Fixed(0.0) }
             }
             (_, Form::Steps(steps)) => {
                 let end = steps
-                    .get(self.phase + 1)
+                    .get(self.head.phase + 1)
                     .map_or(Slot::Fixed(f64::INFINITY), |next: &Step| next.time);
-                self.end = self.value(end);
+                self.head.end = self.value(end);
                 self.slopes.update(end.parameter(), |slope| slope.end = 1.0);
-                steps[self.phase].level
+                steps[self.head.phase].level
             }
             _ => return,
         };
-        self.level = self.value(level);
+        self.head.level = self.value(level);
         self.slopes.update(level.parameter(), |slope| slope.level = 1.0);
     }
 

@@ -67,8 +67,11 @@ impl Plan<'_> {
             .iter()
             .enumerate()
             .filter(|(index, _)| signature.is_whole(*index));
-        let tuner =
+        let mut tuner =
             whole.try_fold(Tuner::new(parameters, rule)?, |tuner, (_, name)| tuner.whole(name))?;
+        if !self.admits(&tuner.ask().values()) {
+            tuner.share_budgets(&parameters.values());
+        }
         admit(self.study.model, &tuner.ask().values()).map(|()| tuner)
     }
 

@@ -137,6 +137,19 @@ impl Tuner {
         self.iterations
     }
 
+    /// Starts instead with each budget shared in proportion to `values`, which keeps their signs.
+    pub(crate) fn share_budgets(&mut self, values: &[f64]) {
+        for group in &self.groups {
+            let part = group.part(values);
+            let factor = group.total.map(|total| total / part.iter().sum::<f64>());
+            if let Some(factor) = factor.filter(|factor| factor.is_finite()) {
+                let shares = part.iter().map(|value| value * factor).collect();
+                group.place(&self.asked.entries, shares, &mut self.point);
+            }
+        }
+        self.restart();
+    }
+
     /// Like [`tell`](Self::tell), but shortens any move to a point that `admits` refuses.
     pub(crate) fn tell_within(
         &mut self,

@@ -90,6 +90,21 @@ fn a_budget_is_kept_at_every_step_and_shared_as_lagrange_says() {
 }
 
 #[test]
+fn a_start_far_above_its_budget_is_shrunk_to_values_that_the_model_takes() {
+    let model =
+        Formula::new(&[("a", Domain::POSITIVE), ("b", Domain::POSITIVE)], false, |at| Reading {
+            value: at.values.iter().map(|x| x.recip()).sum(),
+            slopes: at.values.iter().map(|x| -x.powi(-2)).collect(),
+        });
+    let parameters = Parameters::new().with("a", 4.0).with("b", 1.0).budget(["a", "b"], 2.0);
+    assert_relative_eq!(
+        found(&model.study(&parameters).optimize().unwrap(), "a"),
+        1.0,
+        epsilon = 1e-5
+    );
+}
+
+#[test]
 fn a_whole_parameter_is_only_ever_run_at_whole_numbers() {
     for (random, start) in [(true, 30.0), (true, 1.0), (false, 30.0)] {
         let model = Formula::new(&[("x", Domain::WholeFrom(1.0))], random, move |at| {

@@ -63,7 +63,7 @@ fn filling_gives_the_pieces_that_stepping_does() {
         let mut signal = start(&process, &[]);
         let stepped = pieces(&mut signal.clone(), 41);
         let (mut ends, mut levels) = ([0.0; 64], [0.0; 64]);
-        assert_eq!(signal.fill(stepped[40].1, &mut ends, &mut levels, |_, _| {}).unwrap(), 40);
+        assert_eq!(signal.fill(stepped[40].1, &mut ends, &mut levels, |_| {}).unwrap(), 40);
         assert_eq!(levels.into_iter().zip(ends).take(40).collect::<Vec<_>>(), stepped[..40]);
         assert_eq!((signal.level(), signal.end()), stepped[40]);
     }

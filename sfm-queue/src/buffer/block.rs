@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable as select;
 
+use super::sum::sum;
 use crate::track::{Course, Touch};
 
 /// Enough to spread the cost of a pass, and few enough to stay in the first cache.
@@ -12,6 +13,9 @@ pub(super) type Column = [f64; SPANS];
 
 /// One value for each end of a span: span `i` runs from entry `i` to entry `i + 1`.
 pub(super) type Fence = [f64; SPANS + 1];
+
+/// Room for what one pass over a block leaves for the next.
+pub(super) type Scratch = [Column; 3];
 
 #[derive(Debug, Clone)]
 pub(super) struct Block {
@@ -76,29 +80,34 @@ impl Block {
         self.inflow[span] - self.service[span]
     }
 
-    /// Runs the level through the spans, and says whether any had a net rate of zero.
-    pub(super) fn flow(&mut self, totals: &mut Totals) -> bool {
+    /// Runs the level through the spans, and says whether it stood still in any.
+    #[inline(always)]
+    pub(super) fn flow(&mut self, totals: &mut Totals, scratch: &mut Scratch) -> bool {
         let (capacity, mut level) = (self.capacity, self.level[0]);
-        let (mut sums, mut least_change) = (Totals::default(), f64::INFINITY);
+        for span in self.spans() {
+            let capped = least(level + self.net(span) * self.length(span), capacity);
+            level = select(capped > 0.0, capped, 0.0);
+            self.level[span + 1] = level;
+        }
+
+        // With the levels known, no span depends on another.
+        let ([workload, loss, served], mut stood_still) = (scratch, false);
         for span in self.spans() {
             let (length, net) = (self.length(span), self.net(span));
-            let reach = level + net * length;
-            let capped = least(reach, capacity);
-            let end = select(capped > 0.0, capped, 0.0);
-            let moving = select(end == reach, length, (end - level) / net);
-            sums.workload += end * length - 0.5 * (end - level) * moving;
-            sums.loss += reach - capped;
-            let (service, passing) =
-                (self.service[span], least(self.inflow[span], self.service[span]));
-            sums.served += passing * length + (service - passing) * moving;
-            least_change = least((net * length).abs(), least_change);
-            (self.reach[span], self.moving[span], self.level[span + 1]) = (reach, moving, end);
-            level = end;
+            let (start, end) = (self.level[span], self.level[span + 1]);
+            let reach = start + net * length;
+            let moving = select(end == reach, length, (end - start) / net);
+            let passing = least(self.inflow[span], self.service[span]);
+            workload[span] = end * length - 0.5 * (end - start) * moving;
+            loss[span] = reach - least(reach, capacity);
+            served[span] = passing * length + (self.service[span] - passing) * moving;
+            stood_still |= net * length == 0.0;
+            (self.reach[span], self.moving[span]) = (reach, moving);
         }
-        totals.workload += sums.workload;
-        totals.loss += sums.loss;
-        totals.served += sums.served;
-        least_change == 0.0
+        totals.workload += sum(&workload[self.spans()]);
+        totals.loss += sum(&loss[self.spans()]);
+        totals.served += sum(&served[self.spans()]);
+        stood_still
     }
 
     #[inline(always)]

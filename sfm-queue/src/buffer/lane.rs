@@ -1,8 +1,9 @@
 //! One parameter's derivatives along a path.
 
-use super::block::{Block, Column, Fence, SPANS};
+use super::block::{Block, Column, Fence, SPANS, Scratch};
+use super::sum::sum;
 use crate::Slopes;
-use crate::track::{Course, Drive, Side, Touch, Track};
+use crate::track::{Carry, Course, Drive, Side, Touch, Track};
 
 #[derive(Debug, Clone)]
 pub(super) struct Lane {
@@ -67,35 +68,38 @@ impl Lane {
     /// Follows the loss of what a lowered capacity no longer holds.
     pub(super) fn spill(&mut self) {
         let course = Course { moving: 0.0, held: 0.0, full: true, empty: false };
-        self.right.follow(course, self.capacity, None);
+        self.right.follow(course, self.capacity, Drive::default());
         self.left = None;
     }
 
     /// `touches` is empty if the block has no ties.
-    pub(super) fn follow(&mut self, block: &Block, touches: &[Touch]) {
+    #[inline(always)]
+    pub(super) fn follow(&mut self, block: &Block, touches: &[Touch], scratch: &mut Scratch) {
         self.level[0] = self.right.level;
         if self.left.is_some() || !touches.is_empty() {
             return self.follow_both_sides(block, touches);
         }
-        let (mut track, capacity, level) = (self.right, self.capacity, &mut *self.level);
-        match &self.rates {
-            None => {
-                for span in block.spans() {
-                    track.follow(block.course(span), capacity, None);
-                    level[span + 1] = track.level;
-                }
-            }
-            Some(rates) => {
-                let mut supplied = self.supplied;
-                for span in block.spans() {
-                    track.follow(block.course(span), capacity, Some(rates.drive(block, span)));
-                    level[span + 1] = track.level;
-                    supplied += rates.arrivals(block, span);
-                }
-                self.supplied = supplied;
-            }
-        }
-        self.right = track;
+        let Some(rates) = &self.rates else {
+            return sweep(
+                block,
+                self.capacity,
+                |_| Drive::default(),
+                &mut self.right,
+                &mut self.level,
+                scratch,
+            );
+        };
+        sweep(
+            block,
+            self.capacity,
+            |span| rates.drive(block, span),
+            &mut self.right,
+            &mut self.level,
+            scratch,
+        );
+        let arrivals = &mut scratch[0];
+        block.spans().for_each(|span| arrivals[span] = rates.arrivals(block, span));
+        self.supplied += sum(&arrivals[block.spans()]);
     }
 
     fn follow_both_sides(&mut self, block: &Block, touches: &[Touch]) {
@@ -146,6 +150,45 @@ impl Lane {
         self.supplied = self.right.level;
         (slopes, tie)
     }
+}
+
+/// [`Track::follow`] for a whole block. Only the middle pass goes from span to span, and it takes two
+/// at a time to halve the wait for the last result.
+#[inline(always)]
+fn sweep(
+    block: &Block,
+    capacity: f64,
+    drive: impl Fn(usize) -> Drive,
+    track: &mut Track,
+    level: &mut Fence,
+    scratch: &mut Scratch,
+) {
+    let [kept, added, _] = scratch;
+    for span in block.spans() {
+        Carry { kept: kept[span], added: added[span] } =
+            block.course(span).carry(capacity, drive(span));
+    }
+
+    let carry = |span: usize| Carry { kept: kept[span], added: added[span] };
+    let (spans, mut now) = (block.spans().end, track.level);
+    for pair in 0..spans / 2 {
+        let (first, second) = (carry(2 * pair), carry(2 * pair + 1));
+        level[2 * pair + 1] = first.apply(now);
+        now = first.then(second).apply(now);
+        level[2 * pair + 2] = now;
+    }
+    if spans % 2 == 1 {
+        level[spans] = carry(spans - 1).apply(now);
+    }
+    track.level = level[spans];
+
+    let [workload, loss, _] = scratch;
+    for span in block.spans() {
+        workload[span] = block.course(span).workload(level[span], capacity, drive(span));
+        loss[span] = block.course(span).loss(level[span], capacity, drive(span));
+    }
+    track.workload += sum(&workload[block.spans()]);
+    track.loss += sum(&loss[block.spans()]);
 }
 
 fn differ(left: Track, right: Track) -> bool {

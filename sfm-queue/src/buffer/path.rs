@@ -1,7 +1,9 @@
 use ipa_core::model::{Derivatives, Signal, Slot, Start, Tally};
 use ipa_core::{Result, Warning};
 
-use super::block::{Block, Totals};
+use multiversion::multiversion;
+
+use super::block::{Block, SPANS, Scratch, Totals};
 use super::lane::Lane;
 use super::rates::{Rates, Stop};
 use super::{Buffer, Span};
@@ -18,6 +20,7 @@ pub struct BufferPath {
     rates: Rates,
     capacity: Slot,
     block: Box<Block>,
+    scratch: Box<Scratch>,
     lanes: Vec<Lane>,
     /// Whether a switch can coincide with the level's arrival at a boundary.
     has_set_times: bool,
@@ -42,6 +45,7 @@ impl BufferPath {
             rates: Rates { inflow: inflow.start(start)?, service: service.start(start)? },
             capacity: *capacity,
             block: Block::new(),
+            scratch: Box::new([[0.0; SPANS]; 3]),
             lanes: (0..parameters).filter_map(lane).collect(),
             has_set_times: inflow.has_set_times() || service.has_set_times(),
             touches: Vec::new(),
@@ -104,7 +108,7 @@ impl BufferPath {
         self.lanes.iter_mut().for_each(|lane| lane.restart(block.len));
         block.restart();
         let (stop, switches) = self.rates.fill(until, block, &mut self.lanes)?;
-        let stood_still = block.flow(totals);
+        let stood_still = flow(block, totals, &mut self.scratch);
         self.touches.clear();
         let resting = std::mem::take(&mut self.resting);
         if !self.lanes.is_empty() && (self.has_set_times || stood_still) {
@@ -113,7 +117,9 @@ impl BufferPath {
                 self.touches.clear();
             }
         }
-        self.lanes.iter_mut().for_each(|lane| lane.follow(block, &self.touches));
+        self.lanes
+            .iter_mut()
+            .for_each(|lane| follow(lane, block, &self.touches, &mut self.scratch));
         tally.count(switches, block.time[block.len])?;
         Ok(stop)
     }
@@ -144,4 +150,16 @@ impl BufferPath {
             }
         }
     }
+}
+
+// Each of these is compiled for several vector widths, and the machine's widest is chosen at run time.
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
+fn flow(block: &mut Block, totals: &mut Totals, scratch: &mut Scratch) -> bool {
+    block.flow(totals, scratch)
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
+fn follow(lane: &mut Lane, block: &Block, touches: &[Touch], scratch: &mut Scratch) {
+    lane.follow(block, touches, scratch);
 }

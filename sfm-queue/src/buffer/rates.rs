@@ -89,19 +89,14 @@ impl Rates {
                 Rate::Inflow,
             ),
         };
-        let count = leading.fill(
-            until,
-            &mut block.time[first + 1..],
-            &mut levels[first..],
-            |position, slopes| {
-                for slope in slopes {
-                    if let Some(rates) = rate_slopes(lanes, slope.parameter) {
-                        leader.slopes(rates)[first + position] = slope.level;
-                        rates.time[first + position + 1] = slope.end;
-                    }
+        let count =
+            leading.fill(until, &mut block.time[first + 1..], &mut levels[first..], |run| {
+                if let Some(rates) = rate_slopes(lanes, run.parameter) {
+                    let (start, count) = (first + run.first, run.levels.len());
+                    leader.slopes(rates)[start..][..count].copy_from_slice(run.levels);
+                    rates.time[start + 1..][..count].copy_from_slice(run.ends);
                 }
-            },
-        )?;
+            })?;
         block.len += count;
         standing_levels[first..block.len].fill(standing.level());
         for slope in standing.slopes() {
