@@ -112,10 +112,9 @@ impl<'a> Job<'a> {
         if depth == DEPTH || middle == range.start {
             return self.leaf(range, shared);
         }
-        let (left, right) = rayon::join(
-            || self.branch(range.start..middle, depth + 1, shared),
-            || self.branch(middle..range.end, depth + 1, shared),
-        );
+        let left = || self.branch(range.start..middle, depth + 1, shared);
+        let right = || self.branch(middle..range.end, depth + 1, shared);
+        let (left, right) = if self.plan.study.threads == Some(1) { (left(), right()) } else { rayon::join(left, right) };
         let (mut branch, right) = (left?, right?);
         branch.moments.merge(&right.moments);
         branch.events += right.events;

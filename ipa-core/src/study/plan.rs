@@ -22,7 +22,8 @@ pub(super) struct Plan<'a> {
     pub weights: Arc<[f64]>,
     /// The user's step for each parameter's differences.
     pub steps: Vec<Option<f64>>,
-    pub threads: Option<ThreadPool>,
+    /// Absent for one thread, and for rayon's present pool.
+ pub threads: Option<ThreadPool>,
 }
 
 impl<'a> Plan<'a> {
@@ -62,7 +63,7 @@ impl<'a> Plan<'a> {
                 Some(Domain::POSITIVE.check(&format!("parameters.{name}.step"), *value)?);
         }
         let (weights, threads) =
-            (weights(signature, &study.weights)?, study.threads.map(thread_pool).transpose()?);
+            (weights(signature, &study.weights)?, study.threads.filter(|&threads| threads != 1).map(thread_pool).transpose()?);
         Ok(Self {
             study: study.clone(),
             parameters,
