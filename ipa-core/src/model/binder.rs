@@ -119,6 +119,11 @@ impl Binder {
         self.signature.random = true;
     }
 
+    /// Says that no input bound so far is random after all, as a custom process is taken to be.
+    pub fn mark_deterministic(&mut self) {
+        self.signature.random = false;
+    }
+
     /// Says that the model solves for long-run values and does not simulate, so a study runs it
     /// once and needs no horizon.
     pub fn mark_exact(&mut self) {

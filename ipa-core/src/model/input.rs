@@ -115,6 +115,32 @@ impl Input {
         }
     }
 
+    /// Whether two paths of the process can differ.
+    pub fn is_random(&self) -> bool {
+        let is_drawn =
+            |phase: &BoundPhase| phase.level.fixed().and(phase.duration.fixed()).is_none();
+        match &self.0.form {
+            Form::Phases { phases, .. } => phases.iter().any(is_drawn),
+            Form::Custom { .. } => true,
+            _ => false,
+        }
+    }
+
+    /// The levels that the process can rest at with positive probability, in no order and perhaps
+    /// repeated. Those of a custom process or law are not known.
+    pub fn atoms(&self, values: &[f64]) -> Vec<Slot> {
+        let of_phase = |phase: &BoundPhase| match phase.level.fixed() {
+            Some(level) => vec![level],
+            None => phase.level.law(values).atoms().iter().copied().map(Slot::Fixed).collect(),
+        };
+        match &self.0.form {
+            Form::Phases { phases, .. } => phases.iter().flat_map(of_phase).collect(),
+            Form::Pulse { level, .. } => vec![*level, Slot::Fixed(0.0)],
+            Form::Steps(steps) => steps.iter().map(|step| step.level).collect(),
+            Form::Sine(_) | Form::Custom { .. } => Vec::new(),
+        }
+    }
+
     /// The level, if it never changes.
     pub fn constant(&self) -> Option<Slot> {
         match &self.0.form {
