@@ -22,6 +22,7 @@
 //! | To | Use |
 //! | --- | --- |
 //! | Study a queue of tasks, described or logged | [`TaskQueue`], [`TaskLog`] |
+//! | Study its fluid limit, with rates and deadlines that vary | [`FluidQueue`] |
 //! | Let a live service set its own limit | [`Controller`] |
 //! | Watch a live service, task by task | [`FinitePerturbation`], [`FluidRules`], [`Lindley`], [`FiniteLindley`] |
 
@@ -29,6 +30,7 @@ mod controller;
 mod discrete;
 mod error;
 mod estimators;
+mod fluid;
 mod metrics;
 mod settings;
 mod station;
@@ -38,6 +40,7 @@ pub use controller::{Controller, ControllerBuilder, Ticket};
 pub use discrete::{LogRow, TaskLog, TaskMethod, TaskQueue, TaskQueueBuilder};
 pub use error::DeadlineError;
 pub use estimators::{FiniteLindley, FinitePerturbation, FluidRules, Lindley};
+pub use fluid::{FluidMethod, FluidQueue, FluidQueueBuilder};
 pub use ipa_core::prelude::*;
 pub use metrics::TaskMetrics;
 pub use task::{Task, TaskError};

@@ -112,7 +112,7 @@ impl TaskQueueBuilder {
     ///
     /// # Errors
     /// If an input is missing, out of range, or excluded by another. The error names its key.
-    pub fn build(self) -> Result<TaskQueue> {
+    pub fn build(&self) -> Result<TaskQueue> {
         let mut binder = Binder::new();
         let workload = match &self.log {
             Some(log) => self.bind_log(log, &mut binder)?,

@@ -2,6 +2,8 @@
 
 mod controller;
 mod finite;
+mod fluid;
+mod fluid_bias;
 mod fluid_rules;
 mod lindley;
 mod logs;

@@ -1,0 +1,179 @@
+//! Where the sample derivatives can be trusted.
+//!
+//! They miss one thing: a stretch of time whose whole cost changes at once. That happens when a
+//! wait that stands still passes the deadline, and when fluid that is not being added to has its
+//! end of service pushed across a stop. If it happens at set values of a parameter, the metric
+//! jumps there. If it happens at random ones, the derivatives are biased.
+
+use ipa_core::{
+    Warning,
+    model::{Input, Signature, Slot},
+};
+use sfm_queue::buffer::Buffer;
+
+/// A way in which the sample derivatives of `late` or `tardiness` are biased.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Bias {
+    /// The wait stands still, and the deadline can take any value near it.
+    SpreadDeadline,
+    /// The wait stands still at random heights, and the deadline rests at set ones.
+    SpreadWait,
+    /// The service stops, and the rates are random.
+    Stops,
+}
+
+impl Bias {
+    pub(super) fn warning(self) -> Warning {
+        let cause = match self {
+            Self::SpreadDeadline => {
+                "the deadlines are random and include a wait that stands still, so whole periods turn late at once"
+            }
+            Self::SpreadWait => {
+                "the wait can stand still at random heights, so whole periods turn late at once"
+            }
+            Self::Stops => {
+                "the service can stop, so the waits of whole periods leap a stop at once"
+            }
+        };
+        Warning::Biased {
+            reason: format!(
+                "{cause}, which the sample derivatives miss. The default estimator is right here"
+            ),
+        }
+    }
+}
+
+/// The model's inputs at some values of the parameters.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Regime<'a> {
+    pub(super) buffer: &'a Buffer,
+    pub(super) deadline: &'a Input,
+    pub(super) values: &'a [f64],
+}
+
+impl Regime<'_> {
+    /// The bias that is left, if the estimator `conditions` on deadlines with a density or not.
+    pub(super) fn bias(self, conditions: bool) -> Option<Bias> {
+        let (inflow, service) = (self.buffer.inflow(), self.buffer.service());
+        let random_rates = inflow.is_random() || service.is_random();
+        if !random_rates && !self.deadline.is_random() {
+            return None;
+        }
+        let rates = self.levels(service);
+        let can_stop = self.is_unknown(service) || rates.first() == Some(&0.0);
+        // The wait stands still where fluid is admitted as fast as the newest will be served.
+        let meets = |level: &f64| {
+            *level > 0.0 && rates.binary_search_by(|rate| rate.total_cmp(level)).is_ok()
+        };
+        let balances = self.levels(inflow).iter().any(meets);
+        let fills = self.capacity().is_finite() && service.sine().is_none();
+        let deadline_rests =
+            self.is_unknown(self.deadline) || !self.deadline.atoms(self.values).is_empty();
+        let spread = self.is_unknown(self.deadline) || !conditions && self.has_density();
+
+        if random_rates && can_stop {
+            Some(Bias::Stops)
+        } else if deadline_rests && (fills && service.is_random() || balances && random_rates) {
+            Some(Bias::SpreadWait)
+        } else if spread && (balances || fills && self.deadlines_reach_full_wait()) {
+            Some(Bias::SpreadDeadline)
+        } else {
+            None
+        }
+    }
+
+    /// Whether conditioning on the deadline can follow this parameter of its law.
+    pub(super) fn conditions_in(self, parameter: usize) -> bool {
+        let laws = self
+            .deadline
+            .phases()
+            .unwrap_or_default()
+            .iter()
+            .map(|phase| phase.level.law(self.values));
+        laws.filter(|law| law.cdf(0.0).is_some()).all(|law| law.affine_slope(parameter).is_some())
+    }
+
+    /// Where `late` jumps because the wait θ / β of a full buffer passes a deadline d: for each
+    /// parameter that is θ, β or d, the nearest such value on either side.
+    pub(super) fn jumps(self, signature: &Signature) -> Vec<Warning> {
+        let (capacity, value) = (self.buffer.capacity(), |slot: Slot| slot.value(self.values));
+        if self.values.is_empty() || !self.capacity().is_finite() {
+            return Vec::new();
+        }
+        let peak = *self.buffer.inflow().range(self.values).end();
+        let (rates, deadlines) =
+            (self.distinct_atoms(self.buffer.service()), self.distinct_atoms(self.deadline));
+        let mut nearest = vec![[f64::NEG_INFINITY, f64::INFINITY]; self.values.len()];
+        for (&rate, &deadline) in
+            rates.iter().flat_map(|rate| deadlines.iter().map(move |deadline| (rate, deadline)))
+        {
+            let [theta, beta, d] = [capacity, rate, deadline].map(value);
+            for (slot, at, beta) in [
+                (capacity, beta * d, beta),
+                (rate, theta / d, theta / d),
+                (deadline, theta / beta, beta),
+            ] {
+                let stands_once =
+                    [capacity, rate, deadline].iter().filter(|&&other| other == slot).count() == 1;
+                if let Some(parameter) =
+                    slot.parameter().filter(|_| stands_once && 0.0 < beta && beta <= peak)
+                {
+                    let [below, above] = &mut nearest[parameter];
+                    if at <= value(slot) { *below = below.max(at) } else { *above = above.min(at) }
+                }
+            }
+        }
+        let named = signature.parameters().iter().zip(nearest);
+        let jumps = named.flat_map(|(name, sides)| {
+            sides.into_iter().filter(|at| at.is_finite()).map(move |at| (name, at))
+        });
+        jumps
+            .map(|(name, at)| Warning::Jump { metric: "late".into(), parameter: name.clone(), at })
+            .collect()
+    }
+
+    fn capacity(self) -> f64 {
+        self.buffer.capacity().value(self.values)
+    }
+
+    /// The levels that a process rests at, in rising order.
+    fn levels(self, input: &Input) -> Vec<f64> {
+        let mut levels: Vec<f64> =
+            input.atoms(self.values).iter().map(|slot| slot.value(self.values) + 0.0).collect();
+        levels.sort_unstable_by(f64::total_cmp);
+        levels
+    }
+
+    /// The same as slots. Among very many, each jump is slight and a spread of them will do.
+    fn distinct_atoms(self, input: &Input) -> Vec<Slot> {
+        const MOST: usize = 64;
+        let mut atoms = input.atoms(self.values);
+        atoms.sort_by(|a, b| a.value(self.values).total_cmp(&b.value(self.values)));
+        atoms.dedup();
+        atoms.iter().copied().step_by(atoms.len().div_ceil(MOST).max(1)).collect()
+    }
+
+    /// Whether the process or one of its laws is the user's own.
+    fn is_unknown(self, input: &Input) -> bool {
+        match input.phases() {
+            Some(phases) => (phases.iter().map(|phase| phase.level.law(self.values)))
+                .any(|law| law.atoms().is_empty() && law.cdf(0.0).is_none()),
+            None => input.is_random(),
+        }
+    }
+
+    fn has_density(self) -> bool {
+        self.deadline
+            .phases()
+            .unwrap_or_default()
+            .iter()
+            .any(|phase| phase.level.law(self.values).cdf(0.0).is_some())
+    }
+
+    fn deadlines_reach_full_wait(self) -> bool {
+        let (rates, deadlines) =
+            (self.buffer.service().range(self.values), self.deadline.range(self.values));
+        self.capacity() <= rates.end() * deadlines.end()
+            && self.capacity() >= rates.start().max(0.0) * deadlines.start().max(0.0)
+    }
+}

@@ -1,0 +1,237 @@
+//! The costs of waiting, and their derivatives, along the spans of a buffer.
+//!
+//! Between switches the wait moves in a straight line, and so does its derivative
+//! ω′ = (x′ − B′) / β(t + ω), where B′ is that of the service from t to t + ω. The costs' rates jump
+//! only where the deadline switches and where the wait leaps a stop in the service.
+
+use ipa_core::{Result, Warning, model::Tally};
+use sfm_queue::buffer::{Boundary, Span};
+
+use super::{
+    LATE, ROUNDING, TARDINESS,
+    deadline::Deadline,
+    front::Front,
+    lateness::{Lateness, Ramp},
+    leg::Leg,
+};
+
+/// Integrals of the two costs of waiting, their rates, or derivatives of either.
+#[derive(Clone, Copy, Debug, Default)]
+struct Costs {
+    late: f64,
+    tardiness: f64,
+}
+
+impl Costs {
+    /// Adds what a jump in the rates gives when its time moves by `shift`.
+    fn add_jump(&mut self, before: Self, after: Self, shift: f64) {
+        self.late += (before.late - after.late) * shift;
+        self.tardiness += (before.tardiness - after.tardiness) * shift;
+    }
+}
+
+/// What holds throughout an advance.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Setting {
+    /// How many parameters derivatives are wanted in: all or none.
+    pub(super) parameters: usize,
+    /// Whether no parameter stands in a process, so that ω′ is constant between switches.
+    pub(super) only_capacity: bool,
+    /// No level below this waits as long as any deadline.
+    pub(super) harmless: f64,
+    /// The error in a wait that is a difference of times.
+    pub(super) clock_rounding: f64,
+    pub(super) recording: bool,
+}
+
+/// Adds up the costs of waiting over one advance.
+#[derive(Debug)]
+pub(super) struct Waits<'a> {
+    setting: Setting,
+    front: Front,
+    /// Whether the front has caught up with the fluid that was there at the start.
+    is_located: bool,
+    deadline: &'a mut Deadline,
+    sums: Costs,
+    slopes: Vec<Costs>,
+}
+
+impl<'a> Waits<'a> {
+    pub(super) fn new(setting: Setting, front: Front, deadline: &'a mut Deadline) -> Self {
+        let slopes = vec![Costs::default(); setting.parameters];
+        Self { setting, front, is_located: false, deadline, sums: Costs::default(), slopes }
+    }
+
+    /// Reports the averages over an advance of this length.
+    pub(super) fn report(self, length: f64, tally: &mut Tally) {
+        tally.set(LATE, self.sums.late / length);
+        tally.set(TARDINESS, self.sums.tardiness / length);
+        for (parameter, slope) in self.slopes.iter().enumerate() {
+            tally.add_slope(LATE, parameter, slope.late / length);
+            tally.add_slope(TARDINESS, parameter, slope.tardiness / length);
+        }
+    }
+
+    #[inline]
+    pub(super) fn follow(&mut self, span: &Span, tally: &mut Tally) -> Result<()> {
+        if span.start_level() < self.setting.harmless && span.end_level() < self.setting.harmless {
+            return Ok(());
+        }
+        self.follow_closely(span, tally)
+    }
+
+    fn follow_closely(&mut self, span: &Span, tally: &mut Tally) -> Result<()> {
+        self.deadline.pass(span.start(), tally)?;
+        self.front.enter(span)?;
+        let moving = Leg { span, held: None, from: 0.0, to: span.moving() };
+        if !std::mem::replace(&mut self.is_located, true) {
+            while span.start_level() > self.front.room() + moving.slack(&self.front) {
+                self.front.step(tally)?;
+            }
+        }
+        self.follow_leg(moving, tally)?;
+        if let held @ Some(boundary) = span.boundary()
+            && (boundary == Boundary::Full || self.setting.recording)
+        {
+            self.follow_leg(
+                Leg { span, held, from: span.moving(), to: span.end() - span.start() },
+                tally,
+            )?;
+        }
+        self.front.leave(span);
+        Ok(())
+    }
+
+    /// Cuts a leg where the deadline switches, and where the front does.
+    #[inline]
+    fn follow_leg(&mut self, leg: Leg, tally: &mut Tally) -> Result<()> {
+        let (mut from, last_demand) = (leg.from, leg.demand(leg.to));
+        loop {
+            let excess = last_demand - self.front.room();
+            let overruns = excess > 0.0 && leg.admitted() > 0.0 && excess > leg.slack(&self.front);
+            let overrun =
+                if overruns { (leg.to - excess / leg.admitted()).max(from) } else { leg.to };
+            let switch = self.deadline.end() - leg.span.start();
+            let to = if switch < overrun { switch.max(from) } else { overrun };
+            let wait = self.integrate(&leg, [from, to], tally);
+            if switch < overrun {
+                self.switch_deadline(wait, leg.span.start() + to, tally)?;
+            } else if overruns {
+                self.move_front(&leg, to, wait, tally)?;
+            } else {
+                return Ok(());
+            }
+            from = to;
+        }
+    }
+
+    #[inline]
+    fn wait(&self, leg: &Leg, offset: f64) -> f64 {
+        self.front.wait(offset, leg.level(offset), leg.demand(offset))
+    }
+
+    /// The longest wait that is on time.
+    #[inline]
+    fn threshold(&self, deadline: f64) -> f64 {
+        deadline * (1.0 + ROUNDING) + self.setting.clock_rounding
+    }
+
+    /// The rates of the two costs.
+    fn costs(&self, wait: f64, time: f64) -> Costs {
+        let deadline = self.deadline.at(time);
+        Costs {
+            late: f64::from(wait > self.threshold(deadline)),
+            tardiness: (wait - deadline).max(0.0),
+        }
+    }
+
+    fn switch_deadline(&mut self, wait: f64, time: f64, tally: &mut Tally) -> Result<()> {
+        let before = self.costs(wait, time);
+        self.deadline.step(tally)?;
+        for &(parameter, shift) in self.deadline.last_shifts() {
+            let after = self.costs(wait, time);
+            self.slopes[parameter].add_jump(before, after, shift);
+        }
+        Ok(())
+    }
+
+    /// Steps the front. Across a stop in the service the wait jumps, at a time that moves.
+    fn move_front(&mut self, leg: &Leg, offset: f64, wait: f64, tally: &mut Tally) -> Result<()> {
+        if self.front.step(tally)? {
+            let [before, after] = [wait, self.wait(leg, offset)]
+                .map(|wait| self.costs(wait, leg.span.start() + offset));
+            for slope in leg.span.slopes() {
+                let lead =
+                    self.front.slope(slope.parameter).before - leg.demand_slope(&slope, offset);
+                self.slopes[slope.parameter].add_jump(before, after, lead / leg.admitted());
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the costs between two offsets where nothing switches, and gives the wait at the second.
+    #[inline]
+    fn integrate(&mut self, leg: &Leg, offsets: [f64; 2], tally: &mut Tally) -> f64 {
+        let (length, times) =
+            (offsets[1] - offsets[0], offsets.map(|offset| leg.span.start() + offset));
+        let waits = offsets.map(|offset| self.wait(leg, offset));
+        let deadlines = times.map(|time| self.deadline.at(time));
+        let lateness =
+            Ramp { length, ends: [0, 1].map(|end| waits[end] - self.threshold(deadlines[end])) }
+                .above_zero();
+        self.sums.late += lateness.late.total();
+        self.sums.tardiness += lateness.late.apply([0, 1].map(|end| waits[end] - deadlines[end]));
+        if !self.slopes.is_empty() && length > 0.0 && self.front.rate() > 0.0 {
+            self.differentiate(leg, offsets, Ramp { length, ends: waits }, lateness);
+            if (waits[1] - deadlines[1]).abs() <= ROUNDING * deadlines[1]
+                && (waits[1] > 0.0 || leg.held == Some(Boundary::Full))
+            {
+                warn_of_tie(times[1], tally);
+            }
+        }
+        if self.setting.recording {
+            for end in 0..2 {
+                tally.record("level", times[end], leg.level(offsets[end]));
+                tally.record("wait", times[end], waits[end]);
+                tally.record("deadline", times[end], deadlines[end]);
+            }
+        }
+        waits[1]
+    }
+
+    #[inline]
+    fn differentiate(&mut self, leg: &Leg, offsets: [f64; 2], wait: Ramp, lateness: Lateness) {
+        let expected = self
+            .deadline
+            .law()
+            .and_then(|law| wait.expected_crossing(law, self.setting.only_capacity));
+        let (late, crossing) = (lateness.late, expected.unwrap_or(lateness.crossing));
+        let pace = self.front.rate().recip();
+        for slope in leg.span.slopes() {
+            let front = self.front.slope(slope.parameter);
+            let wait_slopes = offsets.map(|offset| {
+                let hastened = if front.rate == 0.0 {
+                    0.0
+                } else {
+                    front.rate * self.front.depth(leg.demand(offset))
+                };
+                front.start + (leg.demand_slope(&slope, offset) - front.before - hastened) * pace
+            });
+            let sums = &mut self.slopes[slope.parameter];
+            sums.late += crossing.apply(wait_slopes);
+            sums.tardiness += late.apply(wait_slopes);
+        }
+        let times = offsets.map(|offset| leg.span.start() + offset);
+        self.deadline.slopes(times, wait.ends, |slope| {
+            let sums = &mut self.slopes[slope.parameter];
+            sums.late -= crossing.apply(slope.at_crossing);
+            sums.tardiness -= late.apply(slope.ends);
+        });
+    }
+}
+
+#[cold]
+fn warn_of_tie(time: f64, tally: &mut Tally) {
+    let subject = "the wait just reaches the deadline, and counts as on time".into();
+    tally.warn(Warning::Tie { subject, time });
+}
