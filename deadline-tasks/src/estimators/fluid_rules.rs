@@ -1,5 +1,7 @@
 //! The fluid model's derivatives, read off a discrete path.
 
+use std::mem;
+
 use ipa_core::{Error, model::Domain};
 
 use crate::{
@@ -13,8 +15,8 @@ use crate::{
 /// The default c as a share of the service rate: the paper's 0.2 at its 50 tasks a second.
 const RELATIVE_DAMPING: f64 = 0.004;
 
-/// The default number of tasks that a rate estimate remembers.
-const WINDOW: usize = 20;
+/// How many service times the estimate of β remembers.
+const SERVICE_WINDOW: usize = 100;
 
 /// The fluid model's derivatives in the capacity, estimated from what a discrete queue did.
 ///
@@ -25,11 +27,15 @@ const WINDOW: usize = 20;
 /// | Metric | Derivative, times N |
 /// | --- | --- |
 /// | `loss` | −1 for each full busy period |
-/// | `late` | α / (c + \|α − β\|) for each change between on time and late in one |
+/// | `late` | α / (c + \|α − β\|) for each time that the stays cross the deadline in one |
 /// | `tardiness` | 1 / β for each late task in one |
 /// | `sojourn` | 1 / β for each task served in one (N counts admitted tasks here) |
 ///
-/// They need nothing of a lost task but its arrival, but only approximate W(K + 1) − W(K): closely
+/// A crossing is a task whose time in the system is on the other side of its deadline than that of
+/// the task before, so a change of deadline alone is none (Lemma 4.2). α is the rate of admission
+/// there, read off the change in the time in the system, which grows by 1 / β − 1 / α a task.
+///
+/// The rules need nothing of a lost task but its arrival, but only approximate W(K + 1) − W(K): closely
 /// for loss, roughly for the rest. [`FinitePerturbation`](crate::FinitePerturbation) is exact.
 ///
 /// ```
@@ -49,12 +55,12 @@ pub struct FluidRules {
     gate: Gate,
     servers: f64,
     damping: Option<f64>,
-    last_arrival: Option<f64>,
-    gap: MovingMean,
+    last_sojourn: f64,
+    /// Of the time in the system, from one served task to the next.
+    drift: MovingMean,
     service: MovingMean,
     /// Whether x′ = 1.
     full: bool,
-    was_late: bool,
     pub(crate) totals: Totals,
     /// The derivatives of the sums in `totals`.
     sums: TaskMetrics,
@@ -70,24 +76,24 @@ impl FluidRules {
             gate: Gate::OPEN,
             servers: settings::servers(servers)? as f64,
             damping: None,
-            last_arrival: None,
-            gap: MovingMean::new(WINDOW),
-            service: MovingMean::new(WINDOW),
+            last_sojourn: 0.0,
+            drift: MovingMean::new(1),
+            service: MovingMean::new(SERVICE_WINDOW),
             full: false,
-            was_late: false,
             totals: Totals::default(),
             sums: TaskMetrics::default(),
         })
     }
 
-    /// Sets how many tasks the estimates of α and β remember. The default is 20.
+    /// Sets how many tasks the estimate of α remembers.
+    ///
+    /// The default is 1, because a discrete queue crosses a deadline at the pace of single tasks.
+    /// A smoother α is nearer to β, and makes the derivative of `late` several times too large.
     ///
     /// # Errors
     /// If it is 0.
-    pub fn rate_window(mut self, tasks: usize) -> Result<Self, Error> {
-        let weight = MovingMean::new(settings::at_least_one("rate_window", tasks)?).least_weight;
-        (self.gap.least_weight, self.service.least_weight) = (weight, weight);
-        Ok(self)
+    pub fn rate_window(self, tasks: usize) -> Result<Self, Error> {
+        Ok(Self { drift: MovingMean::new(settings::at_least_one("rate_window", tasks)?), ..self })
     }
 
     /// Sets the rate c, which keeps the rule for `late` finite where α is close to β. The default
@@ -153,51 +159,39 @@ impl FluidRules {
         }
     }
 
-    fn arrive(&mut self, arrival: f64) {
-        if let Some(last) = self.last_arrival.replace(arrival) {
-            self.gap.add(arrival - last);
-        }
-    }
-
-    /// How many tasks change sides when the time of a crossing moves by 1 / (c + |α − β|).
+    /// α / (c + |α − β|), where `pace` is 1 / β.
     fn crossing(&self, pace: f64) -> f64 {
-        if pace == 0.0 {
-            return 0.0;
-        }
-        // Written in β / α and c / α, which stay finite when arrivals coincide.
-        let (gap, rate) = (self.gap.mean, pace.recip());
-        let damping = self.damping.unwrap_or(RELATIVE_DAMPING * rate);
-        (damping * gap + (1.0 - rate * gap).abs()).recip()
+        let gap = (pace - self.drift.mean).max(0.0);
+        let relative_damping = self.damping.map_or(RELATIVE_DAMPING, |rate| rate * pace);
+        // In this form it stays finite when arrivals coincide.
+        if pace > 0.0 { pace / (relative_damping * gap + self.drift.mean.abs()) } else { 0.0 }
     }
 }
 
 impl Observer for FluidRules {
+    #[inline]
     fn lost(&mut self, task: Task) {
-        self.arrive(task.arrival);
         self.totals.lost(task);
-        if !self.full {
-            self.full = true;
-            self.sums.loss -= 1.0;
-        }
+        self.sums.loss -= f64::from(!self.full);
+        self.full = true;
     }
 
+    #[inline]
     fn served(&mut self, task: Task, backlog: f64) {
-        self.arrive(task.arrival);
+        let sojourn = task.sojourn(backlog);
+        let before = mem::replace(&mut self.last_sojourn, sojourn);
+        self.drift.add(sojourn - before);
         self.service.add(task.service);
         self.totals.served(task, backlog);
         self.full &= backlog > 0.0;
-        let late = task.sojourn(backlog) > task.deadline;
         if self.full {
-            let pace = self.service.mean / self.servers;
+            let (pace, late) = (self.service.mean / self.servers, sojourn > task.deadline);
             self.sums.sojourn += pace;
-            if late {
-                self.sums.tardiness += pace;
-            }
-            if late != self.was_late {
+            self.sums.tardiness += pace * f64::from(late);
+            if late != (before > task.deadline) {
                 self.sums.late += self.crossing(pace);
             }
         }
-        self.was_late = late;
     }
 }
 
@@ -214,8 +208,9 @@ impl MovingMean {
         Self { mean: 0.0, weight: 1.0, least_weight: (window as f64).recip() }
     }
 
+    #[inline]
     fn add(&mut self, value: f64) {
-        self.mean += self.weight * (value - self.mean);
+        self.mean = (1.0 - self.weight) * self.mean + self.weight * value;
         if self.weight > self.least_weight {
             self.weight = (self.weight / (1.0 + self.weight)).max(self.least_weight);
         }

@@ -21,8 +21,9 @@ fn each_rule_counts_what_it_should() {
         (gradient.loss, gradient.tardiness, gradient.sojourn),
         (-1.0 / 7.0, 2.0 / 7.0, 4.0 / 5.0)
     );
-    // Two crossings, at α = 1 and β = 1/2.
-    assert_relative_eq!(gradient.late, 2.0 / (0.2 + 0.5) / 7.0);
+    // With β = 1/2, the stay grows by 1 at α = 1, and then shrinks by 1 at α = 1/3.
+    let crossing = |rate: f64| rate / (0.2 + (rate - 0.5).abs());
+    assert_relative_eq!(gradient.late, (crossing(1.0) + crossing(1.0 / 3.0)) / 7.0);
     assert_eq!(rules.served(task(7.0), -1.0), Err(TaskError::Wait(-1.0)));
 }
 
@@ -37,6 +38,7 @@ fn in_the_first_scenario_loss_is_close_and_tardiness_low() {
     let ratio = |metric| slope(&fluid, metric, "K") / slope(&exact, metric, "K");
     assert!((ratio("loss") - 1.0).abs() < 0.04, "{}", ratio("loss"));
     assert!((0.59..0.84).contains(&ratio("tardiness")), "{}", ratio("tardiness"));
+    assert!((0.75..1.0).contains(&ratio("late")), "{}", ratio("late"));
     assert_eq!(value(&fluid, "late"), value(&exact, "late"));
     assert!(is_called_biased(&fluid) && !is_called_biased(&exact));
 }
