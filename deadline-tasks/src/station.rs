@@ -181,3 +181,21 @@ fn insert(times: &mut [f64], time: f64) {
         times[place] = time;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::metrics::Totals;
+
+    #[test]
+    fn storage_does_not_grow_with_the_number_of_tasks() {
+        // The unlimited queue is overloaded, so its tasks in the system do grow.
+        for (servers, capacity) in [(1, 10), (3, 10), (1, UNLIMITED), (3, UNLIMITED)] {
+            let (mut station, mut totals) = (Station::new(servers, capacity), Totals::default());
+            for arrival in 0..100_000 {
+                station.serve(Task::new(arrival.into(), 4.0).as_batch(), &mut totals);
+            }
+            assert!(totals.admitted > 20_000 && station.departures.len() < 2 * SPARE);
+        }
+    }
+}

@@ -27,7 +27,7 @@ pub(super) struct Source<'a> {
 
 #[derive(Debug)]
 enum Origin<'a> {
-    Drawn { arrivals: ArrivalPath<'a>, service: &'a Sampler },
+    Drawn { arrivals: Box<ArrivalPath<'a>>, service: &'a Sampler },
     Log { log: &'a TaskLog, scale: Slot, next: usize },
 }
 
@@ -35,7 +35,7 @@ impl<'a> Source<'a> {
     pub(super) fn new(queue: &'a TaskQueue, start: &Start) -> Result<Self> {
         let origin = match &queue.workload {
             Workload::Drawn { arrivals, service } => {
-                Origin::Drawn { arrivals: ArrivalPath::new(arrivals, start)?, service }
+                Origin::Drawn { arrivals: Box::new(ArrivalPath::new(arrivals, start)?), service }
             }
             Workload::Log { log, scale } => Origin::Log { log, scale: *scale, next: 0 },
         };

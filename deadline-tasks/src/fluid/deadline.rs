@@ -7,7 +7,7 @@ use ipa_core::{
     model::{Input, Law, Signal, Sine, Start, Tally},
 };
 
-use super::PIECES;
+use super::{PIECES, lateness::both};
 
 #[derive(Debug)]
 pub(super) enum Deadline {
@@ -133,7 +133,7 @@ impl Deadline {
                 for slope in signal.slopes() {
                     let line = self.law().and_then(|law| law.affine_slope(slope.parameter));
                     let [offset, factor] = line.unwrap_or([slope.level, 0.0]);
-                    let at_crossing = waits.map(|wait| offset + factor * wait);
+                    let at_crossing = both(waits, |wait| offset + factor * wait);
                     take(DeadlineSlope {
                         parameter: slope.parameter,
                         ends: [slope.level; 2],
@@ -142,11 +142,11 @@ impl Deadline {
                 }
             }
             Self::Wave { sine, amplitude, period, .. } => {
-                let angles = times.map(|time| TAU * time / period);
+                let angles = both(times, |time| TAU * time / period);
                 let parts = [
                     (sine.mean, [1.0; 2]),
-                    (sine.amplitude, angles.map(f64::sin)),
-                    (sine.period, angles.map(|angle| -amplitude * angle.cos() * angle / period)),
+                    (sine.amplitude, both(angles, f64::sin)),
+                    (sine.period, both(angles, |angle| -amplitude * angle.cos() * angle / period)),
                 ];
                 for (slot, ends) in parts {
                     if let Some(parameter) = slot.parameter() {

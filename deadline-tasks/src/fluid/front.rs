@@ -81,6 +81,10 @@ impl Front {
     /// Moves to the end of the span.
     #[inline]
     pub(super) fn leave(&mut self, span: &Span) {
+        if self.start <= span.end() {
+            // The next span starts the count afresh.
+            return;
+        }
         let length = span.end() - span.start();
         self.before -= span.service() * length;
         self.add_to_before(span, |slope| -slope.service * length - span.service() * slope.end);
@@ -107,9 +111,15 @@ impl Front {
         }
     }
 
+    /// The time from the start of the span to that of the piece.
+    #[inline]
+    pub(super) fn lead(&self) -> f64 {
+        self.start - self.now
+    }
+
     /// How long after its start the piece meets a demand.
     #[inline]
-    pub(super) fn depth(&self, demand: f64) -> f64 {
+    fn depth(&self, demand: f64) -> f64 {
         if demand > self.before && self.rate() > 0.0 {
             (demand - self.before) / self.rate()
         } else {
@@ -121,7 +131,7 @@ impl Front {
     #[inline]
     pub(super) fn wait(&self, offset: f64, level: f64, demand: f64) -> f64 {
         if self.start > self.now {
-            (self.start - self.now - offset + self.depth(demand)).max(0.0)
+            (self.lead() - offset + self.depth(demand)).max(0.0)
         } else {
             // The same, but exact where the level is.
             self.depth(level)

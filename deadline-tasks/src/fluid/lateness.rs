@@ -2,6 +2,12 @@
 
 use ipa_core::model::Law;
 
+/// Applies `f` to both ends of something. `map` would do, but is not inlined.
+#[inline(always)]
+pub(super) fn both<T>([first, last]: [T; 2], f: impl Fn(T) -> f64) -> [f64; 2] {
+    [f(first), f(last)]
+}
+
 /// A quantity that goes in a straight line between its `ends`, over the time `length`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Ramp {

@@ -128,7 +128,11 @@ impl Regime<'_> {
             sides.into_iter().filter(|at| at.is_finite()).map(move |at| (name, at))
         });
         jumps
-            .map(|(name, at)| Warning::Jump { metric: "late".into(), parameter: name.clone(), at })
+            .map(|(name, at)| Warning::Jump {
+                metric: "late".into(),
+                parameter: name.clone(),
+                at: tidy(at),
+            })
             .collect()
     }
 
@@ -176,4 +180,9 @@ impl Regime<'_> {
         self.capacity() <= rates.end() * deadlines.end()
             && self.capacity() >= rates.start().max(0.0) * deadlines.start().max(0.0)
     }
+}
+
+/// Drops the rounding error of a product of decimals, which is far less than a wait's tolerance.
+fn tidy(value: f64) -> f64 {
+    format!("{value:.14e}").parse().unwrap_or(value)
 }

@@ -5,13 +5,13 @@
 //! only where the deadline switches and where the wait leaps a stop in the service.
 
 use ipa_core::{Result, Warning, model::Tally};
-use sfm_queue::buffer::{Boundary, Span};
+use sfm_queue::buffer::{Boundary, Span, SpanSlope};
 
 use super::{
     LATE, ROUNDING, TARDINESS,
     deadline::Deadline,
     front::Front,
-    lateness::{Lateness, Ramp},
+    lateness::{Lateness, Ramp, both},
     leg::Leg,
 };
 
@@ -89,7 +89,9 @@ impl<'a> Waits<'a> {
                 self.front.step(tally)?;
             }
         }
-        self.follow_leg(moving, tally)?;
+        if moving.to > 0.0 {
+            self.follow_leg(moving, tally)?;
+        }
         if let held @ Some(boundary) = span.boundary()
             && (boundary == Boundary::Full || self.setting.recording)
         {
@@ -103,7 +105,7 @@ impl<'a> Waits<'a> {
     }
 
     /// Cuts a leg where the deadline switches, and where the front does.
-    #[inline]
+    #[inline(always)]
     fn follow_leg(&mut self, leg: Leg, tally: &mut Tally) -> Result<()> {
         let (mut from, last_demand) = (leg.from, leg.demand(leg.to));
         loop {
@@ -170,17 +172,17 @@ impl<'a> Waits<'a> {
     }
 
     /// Adds the costs between two offsets where nothing switches, and gives the wait at the second.
-    #[inline]
+    #[inline(always)]
     fn integrate(&mut self, leg: &Leg, offsets: [f64; 2], tally: &mut Tally) -> f64 {
         let (length, times) =
-            (offsets[1] - offsets[0], offsets.map(|offset| leg.span.start() + offset));
-        let waits = offsets.map(|offset| self.wait(leg, offset));
-        let deadlines = times.map(|time| self.deadline.at(time));
+            (offsets[1] - offsets[0], both(offsets, |offset| leg.span.start() + offset));
+        let waits = both(offsets, |offset| self.wait(leg, offset));
+        let deadlines = both(times, |time| self.deadline.at(time));
         let lateness =
-            Ramp { length, ends: [0, 1].map(|end| waits[end] - self.threshold(deadlines[end])) }
+            Ramp { length, ends: both([0, 1], |end| waits[end] - self.threshold(deadlines[end])) }
                 .above_zero();
         self.sums.late += lateness.late.total();
-        self.sums.tardiness += lateness.late.apply([0, 1].map(|end| waits[end] - deadlines[end]));
+        self.sums.tardiness += lateness.late.apply(both([0, 1], |end| waits[end] - deadlines[end]));
         if !self.slopes.is_empty() && length > 0.0 && self.front.rate() > 0.0 {
             self.differentiate(leg, offsets, Ramp { length, ends: waits }, lateness);
             if (waits[1] - deadlines[1]).abs() <= ROUNDING * deadlines[1]
@@ -190,38 +192,36 @@ impl<'a> Waits<'a> {
             }
         }
         if self.setting.recording {
-            for end in 0..2 {
-                tally.record("level", times[end], leg.level(offsets[end]));
-                tally.record("wait", times[end], waits[end]);
-                tally.record("deadline", times[end], deadlines[end]);
-            }
+            record(times, both(offsets, |offset| leg.level(offset)), waits, deadlines, tally);
         }
         waits[1]
     }
 
-    #[inline]
+    #[inline(always)]
     fn differentiate(&mut self, leg: &Leg, offsets: [f64; 2], wait: Ramp, lateness: Lateness) {
+        // Until the buffer has been full, the capacity moves nothing.
+        let is_still = |slope: SpanSlope| leg.demand_slope(&slope, 0.0) == 0.0;
+        if self.setting.only_capacity && leg.span.slopes().all(is_still) {
+            return;
+        }
         let expected = self
             .deadline
             .law()
             .and_then(|law| wait.expected_crossing(law, self.setting.only_capacity));
         let (late, crossing) = (lateness.late, expected.unwrap_or(lateness.crossing));
         let pace = self.front.rate().recip();
+        let depths = both([0, 1], |end| offsets[end] + wait.ends[end] - self.front.lead());
         for slope in leg.span.slopes() {
             let front = self.front.slope(slope.parameter);
-            let wait_slopes = offsets.map(|offset| {
-                let hastened = if front.rate == 0.0 {
-                    0.0
-                } else {
-                    front.rate * self.front.depth(leg.demand(offset))
-                };
-                front.start + (leg.demand_slope(&slope, offset) - front.before - hastened) * pace
+            let wait_slopes = both([0, 1], |end| {
+                let served = front.before + front.rate * depths[end];
+                front.start + (leg.demand_slope(&slope, offsets[end]) - served) * pace
             });
             let sums = &mut self.slopes[slope.parameter];
             sums.late += crossing.apply(wait_slopes);
             sums.tardiness += late.apply(wait_slopes);
         }
-        let times = offsets.map(|offset| leg.span.start() + offset);
+        let times = both(offsets, |offset| leg.span.start() + offset);
         self.deadline.slopes(times, wait.ends, |slope| {
             let sums = &mut self.slopes[slope.parameter];
             sums.late -= crossing.apply(slope.at_crossing);
@@ -234,4 +234,18 @@ impl<'a> Waits<'a> {
 fn warn_of_tie(time: f64, tally: &mut Tally) {
     let subject = "the wait just reaches the deadline, and counts as on time".into();
     tally.warn(Warning::Tie { subject, time });
+}
+
+#[cold]
+fn record(
+    times: [f64; 2],
+    levels: [f64; 2],
+    waits: [f64; 2],
+    deadlines: [f64; 2],
+    tally: &mut Tally,
+) {
+    for (series, values) in [("level", levels), ("wait", waits), ("deadline", deadlines)] {
+        tally.record(series, times[0], values[0]);
+        tally.record(series, times[1], values[1]);
+    }
 }

@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use approx::assert_relative_eq;
 use deadline_tasks::{
-    DeadlineError, Distribution, Phase, Process, Study, TaskQueue, TaskQueueBuilder, Warning,
+    DeadlineError, Distribution, Parameters, Phase, Process, Study, TaskQueue, TaskQueueBuilder,
+    Warning,
 };
 
 use crate::{
@@ -150,6 +151,22 @@ fn a_new_capacity_takes_hold_along_a_path() {
     let loss = |capacity| markovian(1.0, 0.9, 1, capacity)[0];
     assert_relative_eq!(value(&summary, "loss"), loss(2), max_relative = 0.02);
     assert_relative_eq!(slope(&summary, "loss", "K"), loss(3) - loss(2), max_relative = 0.03);
+}
+
+#[test]
+fn the_optimiser_finds_the_best_whole_capacity() {
+    let cost = |capacity| {
+        markovian(1.0, 0.9, 1, capacity)[0] + 0.25 * markovian_lateness(1.0, 0.9, capacity, 8.0)[1]
+    };
+    let best = (1..=30).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap();
+    let queue = exponential(1.0, 0.9).deadline(8.0).capacity("K").build().unwrap();
+    for start in [1.0, 25.0] {
+        let study = Study::new(&queue, &Parameters::new().bounded("K", start, 1.0..=30.0))
+            .horizon(2e4)
+            .replications(20);
+        let optimum = study.cost("loss", 1.0).cost("tardiness", 0.25).optimize().unwrap();
+        assert_eq!(optimum.parameters().get("K").unwrap(), best as f64);
+    }
 }
 
 #[test]
