@@ -49,7 +49,7 @@ pub(super) fn path_figure(task: &Task) -> Result<Option<Figure>> {
     }
     let model = &*task.scenario.model;
     let is_random = model.signature().is_random();
-    let most_points = if is_random { PATH_POINTS } else { REPLAY_POINTS };
+    let most_points = if is_random { PATH_POINTS * model.detail() } else { REPLAY_POINTS };
     let trace = task.study.trace(most_points)?;
     let panels = panels(&trace, model);
     let (shown, all) =

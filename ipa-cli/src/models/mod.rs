@@ -3,6 +3,8 @@
 //! Each has one file here, which turns the keys of `[system]` into calls of the model's builder, a
 //! row in [`MODELS`], and a scenario in `templates`.
 
+mod deadline_fluid;
+mod deadline_tasks;
 mod event_switching;
 mod petri_fluid;
 mod sfm_queue;
@@ -15,8 +17,14 @@ use crate::input::node::Table;
 use crate::output::report::Section;
 use crate::scenario::EstimatorName;
 
-pub(crate) const MODELS: &[Entry] =
-    &[sfm_queue::ENTRY, event_switching::ENTRY, petri_fluid::ENTRY, transfer_line::ENTRY];
+pub(crate) const MODELS: &[Entry] = &[
+    sfm_queue::ENTRY,
+    deadline_fluid::ENTRY,
+    deadline_tasks::ENTRY,
+    event_switching::ENTRY,
+    petri_fluid::ENTRY,
+    transfer_line::ENTRY,
+];
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry {
@@ -43,6 +51,11 @@ pub(crate) trait Presented: Model {
     /// share an axis.
     fn panel<'a>(&self, curve: &'a str) -> &'a str {
         curve.split_once('.').map_or(curve, |(kind, _)| kind)
+    }
+
+    /// How many times the usual number of corners a random path needs to show what it is like.
+    fn detail(&self) -> usize {
+        1
     }
 
     /// The model's structure in Graphviz's language, for `--dot`.

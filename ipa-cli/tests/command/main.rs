@@ -5,6 +5,7 @@ mod bundled;
 mod commands;
 mod files;
 mod output;
+mod task_logs;
 
 use std::fs;
 use std::path::PathBuf;
