@@ -148,6 +148,9 @@ impl SwitchingIntegratorBuilder {
         let model =
             SwitchingIntegrator { signature, drift, generator, slots, by_state, method, ledger };
         model.check(|slot| slot.parameter().is_none().then(|| slot.value(&[])))?;
+        if method == Method::Exact {
+            model.require_solvable()?;
+        }
         Ok(model)
     }
 }

@@ -1,7 +1,7 @@
 //! The model, and the rules that its numbers must keep.
 
-use ipa_core::Result;
 use ipa_core::model::{Input, Model, Path, Signature, Slot, Start, Tally};
+use ipa_core::{Error, Fault, Result};
 
 use crate::builder::SwitchingIntegratorBuilder;
 use crate::error::SwitchingError;
@@ -12,6 +12,9 @@ use crate::system::{Side, System};
 
 /// The further metrics of a system without control: x and x² at the horizon.
 pub(crate) const MOMENTS: [&str; 2] = ["first_moment", "second_moment"];
+
+/// Potentials and the solver take time cubic in the number of states, and serve up to this many.
+const MOST_SOLVED_STATES: usize = 200;
 
 /// A level x that drifts at a Markov-modulated rate, and is pushed back whenever it reaches a limit.
 ///
@@ -44,14 +47,15 @@ pub enum Method {
     /// and performance potentials between them. It is consistent, with a bias of the order of one
     /// over the control stops on a path, which a [`warm_up`](crate::Study::warm_up) removes.
     ///
-    /// Other parameters take differences. Without control this is [`Method::Ipa`].
+    /// Other parameters take differences, as do all beyond 200 states. Without control this is
+    /// [`Method::Ipa`].
     #[default]
     Potentials,
     /// Plain IPA. Under control it is biased, and warns so, unless the drift keeps one sign: a peak
     /// that just misses a limit starts no control, and no derivative of the path shows that.
     Ipa,
     /// The long-run averages and their slopes in every parameter, without simulation. It needs no
-    /// horizon, and takes time cubic in the number of states.
+    /// horizon, and takes time cubic in the number of states, which can be up to 200.
     Exact,
 }
 
@@ -95,6 +99,18 @@ impl SwitchingIntegrator {
         within_limits("start", system.start.flatten())
     }
 
+    /// Refuses a chain that is too large for potentials and for the solver.
+    pub(crate) fn require_solvable(&self) -> Result<()> {
+        let (found, limit) = (self.slots.states() as f64, MOST_SOLVED_STATES as f64);
+        if found > limit {
+            return Err(Error::input(
+                "drift.levels",
+                Fault::TooMany { what: "states", found, limit },
+            ));
+        }
+        Ok(())
+    }
+
     /// The key of a place where `parameter` stands and the potentials give no derivative.
     pub(crate) fn beyond_potentials(&self, parameter: usize) -> Option<&'static str> {
         let slot = Slot::Parameter(parameter);
@@ -123,7 +139,8 @@ impl Model for SwitchingIntegrator {
     }
 
     fn needs_differences(&self, parameter: usize, _: &[f64]) -> bool {
-        self.method == Method::Potentials && self.beyond_potentials(parameter).is_some()
+        self.method == Method::Potentials
+            && (self.beyond_potentials(parameter).is_some() || self.require_solvable().is_err())
     }
 
     fn pool(&self, values: &[f64], statistics: &[f64], tally: &mut Tally) -> Result<()> {

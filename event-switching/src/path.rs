@@ -76,7 +76,7 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    fn report(&mut self, from: f64, tally: &mut Tally) {
+    fn report(&mut self, from: f64, cold: bool, tally: &mut Tally) {
         let (length, x) = (self.walk.time - from, self.walk.x);
         let [first_moment, second_moment] = [METRICS.len(), METRICS.len() + 1];
         let uncontrolled = self.system.control.is_none();
@@ -96,6 +96,9 @@ impl<'a> Simulation<'a> {
                         tally.add_slope(second_moment, parameter, 2.0 * x * perturbation.x);
                     }
                 }
+                if let Some(key) = self.walk.level_reached(&self.system) {
+                    tally.warn(Warning::EventAtHorizon { event: key.into(), time: self.walk.time });
+                }
                 if self.system.can_miss_a_limit() {
                     let reason = "plain IPA does not see the peaks that just miss a limit, and can have the \
                                   wrong sign; use the default estimator or \"exact\"";
@@ -109,7 +112,12 @@ impl<'a> Simulation<'a> {
                     self.model.ledger.forget(memory);
                 }
                 sums[TIME] = length;
-                sums[PATHS] = if from == 0.0 { 1.0 } else { 0.0 };
+                sums[PATHS] = f64::from(u8::from(cold));
+                if self.system.states() == 1 {
+                    let note = "with a constant drift the averages ripple with the horizon, and these slopes \
+                                are the long run's; \"ipa\" gives those at this very horizon";
+                    tally.warn(Warning::Assumption { note: note.into() });
+                }
             }
         }
     }
@@ -121,6 +129,7 @@ impl Path for Simulation<'_> {
             self.adopt(values);
         }
         let from = self.walk.time;
+        let cold = matches!(&self.follower, Follower::Potentials { leg, .. } if leg.is_first());
         // The solver simulates only for a plot, and has no horizon to go by.
         let until = match self.model.method {
             Method::Exact => {
@@ -132,7 +141,7 @@ impl Path for Simulation<'_> {
             let events = self.burst(until, tally)?;
             tally.count(events, self.walk.time)?;
             if events < BURST {
-                self.report(from, tally);
+                self.report(from, cold, tally);
                 return Ok(());
             }
         }

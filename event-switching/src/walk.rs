@@ -42,6 +42,15 @@ impl Walk {
         self.leg + std::mem::replace(&mut self.earlier, self.leg * -1.0)
     }
 
+    /// The key of the level that ends the present regime, if x is exactly on it.
+    pub(crate) fn level_reached(&self, system: &System<f64>) -> Option<&'static str> {
+        let mut sides = Side::BOTH.into_iter().zip(system.control.iter().flatten());
+        sides.find_map(|(side, controller)| match self.control {
+            None => (self.x == controller.limit).then(|| side.limit_key()),
+            Some(on) => (on == side && self.x == controller.stop).then(|| side.stop_key()),
+        })
+    }
+
     /// Goes on to `until`, or until [`BURST`] events have happened, and says how many did.
     pub(crate) fn run(
         &mut self,

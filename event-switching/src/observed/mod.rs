@@ -76,6 +76,7 @@ struct Fit {
 impl<'a> Estimator<'a> {
     /// An estimator that has seen nothing yet. Parameters may stand for stops and pushes only.
     pub fn new(model: &'a SwitchingIntegrator, parameters: &Parameters) -> Result<Self> {
+        model.require_solvable()?;
         let values = values_of(model, parameters)?;
         let System { drift, control, .. } = model.slots.map(|slot| slot.value(&values));
         let controllers = control.ok_or_else(|| SwitchingError::NoLongRun.at("x_max"))?;

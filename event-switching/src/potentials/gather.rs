@@ -33,6 +33,11 @@ impl Leg {
         Leg { origin: None, exposures: vec![Exposure::default(); ledger.channels.len()] }
     }
 
+    /// Whether control has never stopped, so that this leg will be lost to the potentials.
+    pub(crate) fn is_first(&self) -> bool {
+        self.origin.is_none()
+    }
+
     /// A leg that begins as control stops.
     pub(crate) fn from_stop(ledger: &Ledger, side: Side, state: usize) -> Self {
         Leg { origin: Some(ledger.stop(side, state)), ..Leg::first(ledger) }

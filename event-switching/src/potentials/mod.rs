@@ -44,7 +44,7 @@ pub(crate) struct Ledger {
 
 /// The time observed.
 pub(crate) const TIME: usize = 0;
-/// How many fresh paths that time is made of.
+/// How many paths that time is made of, but for those that a warm-up took past their first stop.
 pub(crate) const PATHS: usize = 1;
 const HEADER: usize = 2;
 

@@ -105,7 +105,11 @@ fn a_warm_up_removes_the_bias_of_short_paths() {
     let case = Case::two_states();
     let model = case.model(Method::Potentials);
     let study = case.study(&model).warm_up(40.0).horizon(60.0).replications(50_000);
-    assert_agree(&study.estimate().unwrap(), &case.exact());
+    let warm = study.estimate().unwrap();
+    assert_agree(&warm, &case.exact());
+    assert!(!warns_of_few(&warm, "on a path"));
+    let cold = study.warm_up(0.1).replications(100).estimate().unwrap();
+    assert!(warns_of_few(&cold, "on a path"));
 }
 
 #[test]

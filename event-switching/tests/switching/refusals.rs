@@ -89,3 +89,11 @@ fn endless_work() {
         "samples",
     );
 }
+
+#[test]
+fn too_many_states_for_the_solver_still_simulate() {
+    let levels = (0..201).map(|state| f64::from(state) / 100.0 - 1.0).collect();
+    let case = Case::two_states().with(|system| system.drift(markov(levels, |_, _| 0.01)), &[]);
+    assert_refused(case.system.clone().estimator(Method::Exact).build(), "drift.levels", "states");
+    assert!(run(&case).unwrap().difference_step("xh").is_some());
+}

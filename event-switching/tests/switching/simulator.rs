@@ -3,6 +3,7 @@
 use approx::assert_relative_eq;
 use event_switching::{
     EventKind, Gradient, Method, Number, Parameters, Process, Side, Study, SwitchingIntegrator,
+    Warning,
 };
 
 use crate::fixtures::*;
@@ -127,4 +128,17 @@ fn a_trace_shows_the_level_and_the_control() {
         curve("control"),
         [[0.0, 0.0], [1.5, 0.0], [1.5, -5.0], [2.5, -5.0], [2.5, 0.0], [3.0, 0.0]]
     );
+}
+
+#[test]
+fn a_sawtooth_says_which_slope_it_gives() {
+    let case = sawtooth();
+    let long_run = case.simulate(Method::Potentials, 2501.0, 1);
+    assert_relative_eq!(slope(&long_run, "qh"), slope(&case.exact(), "qh"), max_relative = 1e-3);
+    assert!(matches!(long_run.warnings(), [Warning::Assumption { .. }]));
+    let tied = case.simulate(Method::Ipa, 2.5, 1);
+    assert!(
+        matches!(tied.warnings(), [Warning::EventAtHorizon { event, .. }] if event == "stop_high")
+    );
+    assert_eq!(case.simulate(Method::Ipa, 2.0, 1).warnings(), []);
 }
