@@ -85,7 +85,8 @@ impl<S: Scalar, E> Guards<S, E> {
 /// What happens at an event.
 ///
 /// Index it with a [`State`] to reset it; a state that is left alone keeps its value. Index it with
-/// a [`Metric`] to charge a lump cost, which starts at zero.
+/// a [`Metric`] to charge a lump cost, which starts at zero. On random paths, a lump that a
+/// parameter can move across the horizon biases the gradient, and the result then warns of it.
 #[derive(Debug)]
 pub struct Jump<'a, S, E> {
     pub(super) states: &'a mut [S],

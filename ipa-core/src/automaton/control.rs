@@ -84,12 +84,14 @@ impl Control {
         if finite { worst } else { f64::NAN }
     }
 
+    /// About the size that an entry's error is measured against.
+    pub(super) fn size(&self, entry: usize, stepper: &Stepper) -> f64 {
+        stepper.end[entry].abs() + FLOOR * self.peaks[entry] + f64::MIN_POSITIVE
+    }
+
     /// The entry that is most to blame for short steps.
     pub(super) fn worst_entry(&self, stepper: &Stepper) -> usize {
-        let blame = |i: &usize| {
-            stepper.error[*i].abs()
-                / (stepper.end[*i].abs() + FLOOR * self.peaks[*i] + f64::MIN_POSITIVE)
-        };
+        let blame = |&entry: &usize| stepper.error[entry].abs() / self.size(entry, stepper);
         (0..self.peaks.len()).max_by(|a, b| blame(a).total_cmp(&blame(b))).unwrap_or(0)
     }
 

@@ -10,11 +10,12 @@ use crate::{Parameters, Result};
 /// It follows the flow with an adaptive Runge-Kutta method of fifth order, whose error control
 /// covers the derivatives too. The method is explicit, so a stiff flow is slow or is refused.
 #[derive(Debug, Clone)]
-pub struct Engine<A> {
-    pub(super) automaton: A,
+pub struct Engine<A: ?Sized> {
     pub(super) signature: Signature,
     pub(super) inventory: Inventory,
     pub(super) accuracy: Accuracy,
+    /// Last, so that a path can hold the engine with its automaton as a trait object.
+    pub(super) automaton: A,
 }
 
 impl<A: Automaton> Engine<A> {

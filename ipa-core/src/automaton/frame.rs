@@ -9,8 +9,7 @@ use std::ops::Range;
 
 use super::context::{Guards, Jump, Now, Rates};
 use super::parts::Inventory;
-use super::scalar::sealed::Dual;
-use super::sources::{Dice, MOST_LANES, Sources, from_sparse};
+use super::sources::{Dice, Sources, from_sparse};
 use super::timers::{Orders, PacedTimer};
 use super::{Automaton, Scalar};
 use crate::Stream;
@@ -27,11 +26,11 @@ pub(super) struct Point<'a> {
 
 /// Why a jump is taken.
 #[derive(Debug)]
-pub(super) enum Call<'a, A: Automaton> {
+pub(super) enum Call<'a, M, E> {
     Start,
-    Event(&'a A::Mode, A::Event),
-    InputChanged(&'a A::Mode),
-    ParametersChanged(&'a A::Mode),
+    Event(&'a M, E),
+    InputChanged(&'a M),
+    ParametersChanged(&'a M),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -101,6 +100,13 @@ impl<S: Scalar, E: Copy> Frame<S, E> {
         }
     }
 
+    /// Multiplies each smooth input by a factor of its own, until the time is next set.
+    pub(super) fn scale_waves(&mut self, factor: impl Fn(usize) -> f64) {
+        for (index, wave) in self.waves.iter().enumerate() {
+            self.now.feeds[wave.feed] *= factor(index);
+        }
+    }
+
     /// Lists the guards at `now`: the paced timers' first, and then the mode's own.
     #[inline]
     pub(super) fn list_guards<A: Automaton<Event = E>>(
@@ -146,45 +152,27 @@ fn write<S: Scalar>(scalar: S, first_lane: usize, row: &mut [f64]) {
 }
 
 /// An automaton's methods with every derivative, whatever scalar carries them.
-pub(super) trait Evaluate<A: Automaton>: Send {
+pub(super) trait Evaluate<M, E>: Send {
     fn load(&mut self, inventory: &Inventory, sources: &Sources);
 
-    fn flow(&mut self, mode: &A::Mode, time: f64, rows: &[f64], rates: &mut [f64]);
+    fn flow(&mut self, mode: &M, time: f64, rows: &[f64], rates: &mut [f64]);
 
     /// Writes a row for each guard.
-    fn guards(
-        &mut self,
-        mode: &A::Mode,
-        paced: &[PacedTimer<A::Event>],
-        point: Point,
-        rows: &mut Vec<f64>,
-    );
+    fn guards(&mut self, mode: &M, paced: &[PacedTimer<E>], point: Point, rows: &mut Vec<f64>);
 
     /// Writes the new states and the lumps to `after`, and returns the new mode.
     fn jump(
         &mut self,
-        call: &Call<A>,
+        call: &Call<M, E>,
         point: Point,
         dice: &mut [Dice],
-        orders: &mut Orders<A::Event>,
+        orders: &mut Orders<E>,
         after: &mut [f64],
-    ) -> A::Mode;
+    ) -> M;
 }
 
-/// The narrowest frames that carry this many derivatives in few calls.
-pub(super) fn evaluator<'a, A: Automaton>(
-    automaton: &'a A,
-    inventory: &Inventory,
-    parameters: usize,
-) -> Box<dyn Evaluate<A> + 'a> {
-    match parameters {
-        0 => Box::new(Chunks::<A, f64>::new(automaton, inventory, 0)),
-        1..=4 => Box::new(Chunks::<A, Dual<2>>::new(automaton, inventory, parameters)),
-        _ => Box::new(Chunks::<A, Dual<MOST_LANES>>::new(automaton, inventory, parameters)),
-    }
-}
-
-struct Chunks<'a, A: Automaton, S> {
+/// Enough frames of one scalar type for all the parameters.
+pub(super) struct Chunks<'a, A: Automaton, S> {
     automaton: &'a A,
     frames: Vec<Frame<S, A::Event>>,
     width: usize,
@@ -193,7 +181,7 @@ struct Chunks<'a, A: Automaton, S> {
 }
 
 impl<'a, A: Automaton, S: Scalar> Chunks<'a, A, S> {
-    fn new(automaton: &'a A, inventory: &Inventory, parameters: usize) -> Self {
+    pub(super) fn new(automaton: &'a A, inventory: &Inventory, parameters: usize) -> Self {
         let frames = (0..parameters.max(1))
             .step_by(S::LANES.max(1))
             .map(|first| Frame::new(inventory, first..parameters.min(first + S::LANES)))
@@ -202,7 +190,7 @@ impl<'a, A: Automaton, S: Scalar> Chunks<'a, A, S> {
     }
 }
 
-impl<A: Automaton, S: Scalar> Evaluate<A> for Chunks<'_, A, S> {
+impl<A: Automaton, S: Scalar> Evaluate<A::Mode, A::Event> for Chunks<'_, A, S> {
     fn load(&mut self, inventory: &Inventory, sources: &Sources) {
         self.frames.iter_mut().for_each(|frame| frame.load(inventory, sources));
     }
@@ -236,7 +224,7 @@ impl<A: Automaton, S: Scalar> Evaluate<A> for Chunks<'_, A, S> {
 
     fn jump(
         &mut self,
-        call: &Call<A>,
+        call: &Call<A::Mode, A::Event>,
         point: Point,
         dice: &mut [Dice],
         orders: &mut Orders<A::Event>,

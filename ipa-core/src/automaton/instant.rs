@@ -5,12 +5,14 @@
 //! needs nothing but dual arithmetic, as does every transition chained to it. Taking off f⁺τ′ at
 //! the end turns them back.
 
+use super::Breakdown;
 use super::breakdown::name;
+use super::doubts::size_of_parameter;
+use super::dynamics::{Event, Mode};
 use super::frame::{Call, Point};
 use super::lookout::ROUNDING;
 use super::timers::BadLifetime;
 use super::walker::{Entry, Walker, scene};
-use super::{Automaton, Breakdown};
 use crate::model::Tally;
 use crate::{Result, Warning};
 
@@ -39,7 +41,7 @@ impl<E> Default for Streak<E> {
 
 const LONGEST_STREAK: usize = 10_000;
 
-impl<A: Automaton> Walker<'_, A> {
+impl<M: Mode, E: Event> Walker<'_, M, E> {
     /// Fires the first of the events that are due, and whatever is chained to it.
     pub(super) fn fire_first(&mut self, root: Option<usize>, tally: &mut Tally) -> Result<()> {
         self.gather(root);
@@ -105,9 +107,14 @@ impl<A: Automaton> Walker<'_, A> {
         causes.extend((0..lookout.watches.len()).filter(is_due).map(Cause::Guard));
         causes.extend(self.sources.due(by).map(Cause::Input));
         if self.width > 1 && causes.iter().any(|cause| matches!(cause, Cause::Guard(_))) {
-            let point = Point { time: self.time.rounded(), shift: &[], rows: &self.stepper.state };
-            self.evaluator.guards(&self.mode, &self.timers.paced, point, &mut self.scratch.guards);
+            self.evaluate_guards();
         }
+    }
+
+    /// Writes the guards' derivatives in the parameters, at a fixed time, to `scratch.guards`.
+    pub(super) fn evaluate_guards(&mut self) {
+        let point = Point { time: self.time.rounded(), shift: &[], rows: &self.stepper.state };
+        self.evaluator.guards(&self.mode, &self.timers.paced, point, &mut self.scratch.guards);
     }
 
     /// Writes a cause's own τ′ to `other_shift`, and tells whether it differs from `scratch.shift`.
@@ -128,8 +135,7 @@ impl<A: Automaton> Walker<'_, A> {
         let blur = 100.0 * self.window();
         let pairs = self.scratch.other_shift.iter().zip(&self.scratch.shift);
         !pairs.zip(&self.sources.values).all(|((own, other), &value)| {
-            let scale = if value == 0.0 { 1.0 } else { value.abs() };
-            (own - other).abs() <= 1e-6 * other.abs() + blur / scale
+            (own - other).abs() <= 1e-6 * other.abs() + blur / size_of_parameter(value)
         })
     }
 
@@ -138,25 +144,22 @@ impl<A: Automaton> Walker<'_, A> {
         let time = self.time.rounded();
         self.scratch.shift.copy_from_slice(&self.shift);
         let differs = self.moves_otherwise(cause);
-        let is_finite = self.scratch.other_shift.iter().all(|shift| shift.is_finite());
-        let mut is_own = true;
-        if let Cause::Guard(guard) = cause {
-            let is_crossing = is_finite && self.lookout.scanner.start[guard].rate > 0.0;
-            if elapsed > 0.0 && !is_crossing {
+        let is_chained = elapsed <= self.time.grain();
+        match cause {
+            // The guard was at zero as the last event ended, so that event's τ′ is the only one.
+            Cause::Guard(guard) if is_chained && self.sets_off_from_rest(guard) => {
+                self.doubt_guard_at_rest(guard, tally);
+            }
+            Cause::Guard(guard) if !self.has_slope(guard) => {
                 return Err(self.fail(Breakdown::NoSlope { event: self.name_of(cause) }));
             }
-            // The guard was at zero when the last event ended. If it sets off from rest, that
-            // event's τ′ is the only one there is.
-            is_own = is_crossing;
-            if !is_finite {
-                self.warn_of_grazing(guard, 0.0, tally);
-            } else if elapsed == 0.0 && is_crossing && differs {
-                let subject = format!("`{}` is due as its mode begins", self.name_of(cause));
-                tally.warn(Warning::Tie { subject, time });
+            _ => {
+                if is_chained && differs && matches!(cause, Cause::Guard(_)) {
+                    let subject = format!("`{}` is due as its mode begins", self.name_of(cause));
+                    tally.warn(Warning::Tie { subject, time });
+                }
+                self.shift.copy_from_slice(&self.scratch.other_shift);
             }
-        }
-        if is_own {
-            self.shift.copy_from_slice(&self.scratch.other_shift);
         }
         self.scratch.shift.copy_from_slice(&self.shift);
         for index in 1..self.scratch.causes.len() {
@@ -167,6 +170,16 @@ impl<A: Automaton> Walker<'_, A> {
             }
         }
         Ok(())
+    }
+
+    fn sets_off_from_rest(&self, guard: usize) -> bool {
+        let scanner = &self.lookout.scanner;
+        scanner.start[guard].rate * self.stepper.size() <= 1e-7 * scanner.scales[guard].swing
+    }
+
+    fn has_slope(&self, guard: usize) -> bool {
+        let is_finite = self.scratch.other_shift.iter().all(|shift| shift.is_finite());
+        is_finite && self.lookout.scanner.start[guard].rate > 0.0
     }
 
     /// Notes how far the states may be from the true event: by the root's rounding, and by the time
@@ -207,13 +220,13 @@ impl<A: Automaton> Walker<'_, A> {
         self.fire(event, is_progress, tally)
     }
 
-    fn fire(&mut self, event: A::Event, is_progress: bool, tally: &mut Tally) -> Result<()> {
+    fn fire(&mut self, event: E, is_progress: bool, tally: &mut Tally) -> Result<()> {
         self.extend_streak(event, is_progress)?;
         self.note(|_| name(&event), tally)?;
         self.jump(|mode| Call::Event(mode, event))
     }
 
-    fn extend_streak(&mut self, event: A::Event, is_progress: bool) -> Result<()> {
+    fn extend_streak(&mut self, event: E, is_progress: bool) -> Result<()> {
         let streak = &mut self.streak;
         if is_progress {
             *streak = Streak::default();
@@ -271,7 +284,7 @@ impl<A: Automaton> Walker<'_, A> {
         }
     }
 
-    pub(super) fn jump(&mut self, call: impl FnOnce(&A::Mode) -> Call<A>) -> Result<()> {
+    pub(super) fn jump(&mut self, call: impl FnOnce(&M) -> Call<M, E>) -> Result<()> {
         let point =
             Point { time: self.time.rounded(), shift: &self.shift, rows: &self.stepper.state };
         let (dice, orders) = (&mut self.sources.dice, &mut self.timers.orders);
@@ -289,6 +302,9 @@ impl<A: Automaton> Walker<'_, A> {
     pub(super) fn land(&mut self) -> Result<()> {
         if let Some(entry) = self.scratch.after_jump.iter().position(|entry| !entry.is_finite()) {
             return Err(self.not_finite(entry, false));
+        }
+        if self.time.rounded() > self.late_jumps.from {
+            self.note_moving_jump();
         }
         let first_metric = self.first_metric();
         let (states, lumps) = self.scratch.after_jump.split_at(first_metric);
@@ -316,10 +332,7 @@ impl<A: Automaton> Walker<'_, A> {
         }
         self.collect_metrics();
         if tally.is_recording() {
-            let values = self.stepper.state.iter().step_by(self.width);
-            for (state, &value) in self.engine.inventory.states.iter().zip(values) {
-                tally.record(state, self.time.rounded(), value);
-            }
+            self.plot_instant(tally);
         }
         self.refresh()
     }

@@ -1,7 +1,9 @@
 //! Keeps watch on the present mode's guards: which side each is on, and how near zero is zero.
 
+use super::Scalar;
 use super::context::Direction;
 use super::control::larger;
+use super::dynamics::{Dynamics, Event};
 use super::frame::Frame;
 use super::parts::Inventory;
 use super::scalar::sealed::{Dual, Packed};
@@ -9,16 +11,15 @@ use super::scan::{Course, Finding, Reading, Scale, Scanner, Step};
 use super::sources::Sources;
 use super::stepper::{Curve, Stepper};
 use super::timers::PacedTimer;
-use super::{Automaton, Scalar};
 
 /// A relative change that rounding alone can explain.
 pub(super) const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// What the guards depend on, besides the state.
-pub(super) struct Scene<'a, A: Automaton> {
-    pub(super) automaton: &'a A,
-    pub(super) mode: &'a A::Mode,
-    pub(super) paced: &'a [PacedTimer<A::Event>],
+pub(super) struct Scene<'a, M, E> {
+    pub(super) automaton: &'a dyn Dynamics<M, E>,
+    pub(super) mode: &'a M,
+    pub(super) paced: &'a [PacedTimer<E>],
     pub(super) time: f64,
 }
 
@@ -46,10 +47,9 @@ pub(super) struct Lookout<E> {
     tangent: Frame<Dual<1>, E>,
     width: usize,
     earlier: Vec<(Watch<E>, Scale)>,
-    saved: Vec<f64>,
 }
 
-impl<E: Copy + PartialEq> Lookout<E> {
+impl<E: Event> Lookout<E> {
     pub(super) fn new(inventory: &Inventory, width: usize) -> Self {
         Self {
             watches: Vec::new(),
@@ -61,7 +61,6 @@ impl<E: Copy + PartialEq> Lookout<E> {
             tangent: Frame::new(inventory, 0..0),
             width,
             earlier: Vec::new(),
-            saved: Vec::new(),
         }
     }
 
@@ -79,11 +78,7 @@ impl<E: Copy + PartialEq> Lookout<E> {
     }
 
     /// Lists the guards after a jump, and returns the first that the jump left past zero.
-    pub(super) fn relist<A: Automaton<Event = E>>(
-        &mut self,
-        scene: &Scene<A>,
-        rows: &[f64],
-    ) -> Option<usize> {
+    pub(super) fn relist<M>(&mut self, scene: &Scene<M, E>, rows: &[f64]) -> Option<usize> {
         let Scanner { scales, start, .. } = &mut self.scanner;
         self.earlier.clear();
         self.earlier.extend(self.watches.drain(..).zip(scales.drain(..)));
@@ -92,7 +87,7 @@ impl<E: Copy + PartialEq> Lookout<E> {
             *state = row[0];
         }
         self.plain.set_time(scene.time);
-        self.plain.list_guards(scene.automaton, scene.mode, scene.paced);
+        scene.automaton.plain_guards(scene.mode, scene.paced, &mut self.plain);
         for (index, guard) in self.plain.guards.list.iter().enumerate() {
             let (event, direction) = (guard.event, guard.direction);
             let is_same = |(watch, _): &&(Watch<E>, Scale)| {
@@ -124,13 +119,13 @@ impl<E: Copy + PartialEq> Lookout<E> {
             .find(|&guard| self.watches[guard].sign * start[guard].value > scales[guard].noise)
     }
 
-    /// Finds how much each guard moves when all that it reads is shaken by its own rounding. This
+    /// Finds how much each guard moves when all that flows is shaken by its own rounding. This
     /// gives "at zero" a meaning in the guard's own units.
-    fn measure_noise<A: Automaton<Event = E>>(&mut self, scene: &Scene<A>, rows: &[f64]) {
+    fn measure_noise<M>(&mut self, scene: &Scene<M, E>, rows: &[f64]) {
         if self.watches.is_empty() {
             return;
         }
-        self.saved.clone_from(&self.plain.now.feeds);
+
         // The first pattern follows the flow. The others have irregular signs and sizes, so that
         // no sum or difference of states escapes all three.
         for pattern in 0..3 {
@@ -146,11 +141,9 @@ impl<E: Copy + PartialEq> Lookout<E> {
                     };
             }
             self.plain.set_time(scene.time * (1.0 + ROUNDING));
-            for (index, feed) in self.plain.now.feeds.iter_mut().enumerate() {
-                *feed *= 1.0 + ROUNDING * shake(pattern, index);
-            }
-            self.plain.list_guards(scene.automaton, scene.mode, scene.paced);
-            self.plain.now.feeds.copy_from_slice(&self.saved);
+            self.plain.scale_waves(|index| 1.0 + ROUNDING * shake(pattern, index));
+            scene.automaton.plain_guards(scene.mode, scene.paced, &mut self.plain);
+
             let Scanner { scales, start, .. } = &mut self.scanner;
             for ((scale, reading), guard) in
                 scales.iter_mut().zip(&*start).zip(&self.plain.guards.list)
@@ -161,7 +154,7 @@ impl<E: Copy + PartialEq> Lookout<E> {
     }
 
     /// Reads the guards at the stepper's state, as they move under its rates.
-    pub(super) fn read<A: Automaton<Event = E>>(&mut self, scene: &Scene<A>, stepper: &Stepper) {
+    pub(super) fn read<M>(&mut self, scene: &Scene<M, E>, stepper: &Stepper) {
         for (row, state) in self.tangent.now.states.iter_mut().enumerate() {
             let first = row * self.width;
             *state = Dual::pack(stepper.state[first], &[stepper.rates()[first]]);
@@ -182,9 +175,9 @@ impl<E: Copy + PartialEq> Lookout<E> {
     }
 
     /// Looks for the first root in the stepper's last attempt.
-    pub(super) fn scan<A: Automaton<Event = E>>(
+    pub(super) fn scan<M>(
         &mut self,
-        scene: &Scene<A>,
+        scene: &Scene<M, E>,
         stepper: &Stepper,
         step: Step,
     ) -> Finding {
@@ -219,20 +212,20 @@ impl<E: Copy + PartialEq> Lookout<E> {
 fn shake(pattern: usize, index: usize) -> f64 {
     let bits = ((index as u64 + 1) * (2 * pattern as u64 + 3)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     let size = 0.5 + f64::from((bits >> 40) as u16) / 65536.0;
-    if (index >> pattern.saturating_sub(1)) % 2 == 0 { size } else { -size }
+    if (index >> pattern.saturating_sub(1)).is_multiple_of(2) { size } else { -size }
 }
 
 /// Reads the guards at the frame's states. Returns whether they are the ones being watched.
 #[inline]
-fn read<A: Automaton>(
-    frame: &mut Frame<Dual<1>, A::Event>,
-    scene: &Scene<A>,
+fn read<M, E: Event>(
+    frame: &mut Frame<Dual<1>, E>,
+    scene: &Scene<M, E>,
     time: f64,
-    watches: &[Watch<A::Event>],
+    watches: &[Watch<E>],
     readings: &mut [Reading],
 ) -> bool {
     frame.set_time(Dual::pack(time, &[1.0]));
-    frame.list_guards(scene.automaton, scene.mode, scene.paced);
+    scene.automaton.tangent_guards(scene.mode, scene.paced, frame);
     let mut is_steady = frame.guards.list.len() == watches.len();
     for ((guard, watch), reading) in frame.guards.list.iter().zip(watches).zip(readings) {
         is_steady &= guard.event == watch.event && guard.direction == watch.direction;
@@ -244,17 +237,17 @@ fn read<A: Automaton>(
 }
 
 /// The guards along the dense output of one step.
-struct Along<'a, A: Automaton> {
-    scene: &'a Scene<'a, A>,
+struct Along<'a, M, E> {
+    scene: &'a Scene<'a, M, E>,
     size: f64,
     curves: &'a [Curve],
-    watches: &'a mut [Watch<A::Event>],
-    plain: &'a mut Frame<f64, A::Event>,
-    tangent: &'a mut Frame<Dual<1>, A::Event>,
+    watches: &'a mut [Watch<E>],
+    plain: &'a mut Frame<f64, E>,
+    tangent: &'a mut Frame<Dual<1>, E>,
     is_unsteady: &'a mut bool,
 }
 
-impl<A: Automaton> Along<'_, A> {
+impl<M, E: Event> Along<'_, M, E> {
     /// Puts each `crossing` guard that is at zero on the side that it leaves for.
     fn choose_sides(&mut self, scanner: &mut Scanner) {
         for guard in 0..self.watches.len() {
@@ -278,7 +271,7 @@ impl<A: Automaton> Along<'_, A> {
     }
 }
 
-impl<A: Automaton> Course for Along<'_, A> {
+impl<M, E: Event> Course for Along<'_, M, E> {
     fn read(&mut self, fraction: f64, readings: &mut [Reading]) {
         for (state, curve) in self.tangent.now.states.iter_mut().zip(self.curves) {
             *state = Dual::pack(curve.at(fraction), &[curve.rate_at(fraction)]);
@@ -292,7 +285,7 @@ impl<A: Automaton> Course for Along<'_, A> {
             *state = curve.at(fraction);
         }
         self.plain.set_time(self.scene.time + fraction * self.size);
-        self.plain.list_guards(self.scene.automaton, self.scene.mode, self.scene.paced);
+        self.scene.automaton.plain_guards(self.scene.mode, self.scene.paced, self.plain);
         self.plain
             .guards
             .list

@@ -66,11 +66,14 @@
 mod breakdown;
 mod context;
 mod control;
+mod doubts;
+mod dynamics;
 mod engine;
 mod frame;
 mod instant;
 mod lookout;
 mod parts;
+mod plot;
 mod root;
 mod run;
 mod scalar;
@@ -90,6 +93,10 @@ pub use engine::Engine;
 pub use parts::{Constant, Feed, Metric, Parts, State, Variate};
 pub use run::{Occurrence, Run, Tracked};
 pub use scalar::Scalar;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/automata.md")]
+struct Guide;
 
 /// The modes, flows, guards and resets of a hybrid system.
 ///

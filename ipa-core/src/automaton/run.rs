@@ -51,7 +51,7 @@ pub struct Occurrence {
 
 /// One path with its event log, its states and their derivatives, from [`Engine::run`].
 pub struct Run<'a, A: Automaton> {
-    walker: Walker<'a, A>,
+    walker: Walker<'a, A::Mode, A::Event>,
     tally: Tally,
     parameters: Arc<[String]>,
     /// The last advance's events and length.

@@ -29,6 +29,8 @@ pub(super) struct Scale {
     pub(super) reach: f64,
     /// The same, since the last event.
     pub(super) excursion: f64,
+    /// How far from zero it was at the end of the last step scanned.
+    pub(super) swing: f64,
 }
 
 impl Scale {
@@ -112,6 +114,12 @@ impl Scanner {
         Finding::Clear
     }
 
+    /// Whether a guard was at zero at both ends of a clear scan, and would be after another `step`.
+    pub(super) fn has_rested(&self, guard: usize, step: f64) -> bool {
+        let (end, noise) = (self.start[guard], self.scales[guard].noise);
+        [end.value, end.rate * step, self.left[guard].value].iter().all(|part| part.abs() <= noise)
+    }
+
     fn begin(&mut self, course: &mut impl Course, step: Step) {
         self.ends.clear();
         self.readings.clear();
@@ -121,7 +129,8 @@ impl Scanner {
         for ((start, end), scale) in self.start.iter().zip(&self.readings).zip(&mut self.scales) {
             scale.note(start.value);
             // A guard that starts on zero may dip across by the error of the dense output.
-            let dip = if end.value.is_finite() { step.tolerance * end.value.abs() } else { 0.0 };
+            scale.swing = if end.value.is_finite() { end.value.abs() } else { 0.0 };
+            let dip = step.tolerance * scale.swing;
             let on_zero = start.value >= -scale.noise;
             self.slack.push(if on_zero { larger(scale.noise, start.value) + dip } else { 0.0 });
         }

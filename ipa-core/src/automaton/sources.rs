@@ -66,7 +66,7 @@ impl Sources {
 
     pub(super) fn retune(&mut self, inventory: &Inventory, time: f64, values: &[f64]) {
         self.values.copy_from_slice(values);
-        self.signals.iter_mut().flatten().for_each(|signal| signal.resume(time, values));
+        self.signals.iter_mut().flatten().for_each(|signal| signal.restart(time, values));
         for (dice, (_, sampler)) in self.dice.iter_mut().zip(&inventory.variates) {
             dice.law = sampler.law(values);
         }

@@ -78,6 +78,11 @@ impl Stepper {
         &self.stages[0]
     }
 
+    /// The flow at `end`.
+    pub(super) fn end_rates(&self) -> &[f64] {
+        &self.stages[6]
+    }
+
     /// The state and the place for its flow, which must be filled again after any jump.
     pub(super) fn parts(&mut self) -> (&mut [f64], &mut [f64]) {
         (&mut self.state, &mut self.stages[0])

@@ -1,13 +1,14 @@
 //! Following the flow from one instant with events to the next.
 
+use super::Breakdown;
 use super::breakdown::name;
 use super::control::resize;
+use super::dynamics::{Event, Mode};
 use super::lookout::ROUNDING;
 use super::root::Bracket;
 use super::scan::{Finding, Step};
 use super::time::Time;
 use super::walker::{Walker, scene};
-use super::{Automaton, Breakdown};
 use crate::model::Tally;
 use crate::{Error, Result, Warning};
 
@@ -34,6 +35,7 @@ pub(super) struct Pace {
     /// The sum of the steps' relative errors.
     error: f64,
     pub(super) attempts: u64,
+    last_rejected: u64,
     /// The time and the count of events at the last review.
     reviewed: (f64, u64),
     /// The last attempt that met a NaN, and where in the state it was.
@@ -46,7 +48,7 @@ const MOST_REJECTIONS: u32 = 100;
 /// At the shortest step that time can resolve, a kink in the flow may exceed the tolerance by this.
 const KINK_ALLOWANCE: f64 = 1e4;
 
-impl<A: Automaton> Walker<'_, A> {
+impl<M: Mode, E: Event> Walker<'_, M, E> {
     pub(super) fn prepare_steps(&mut self, length: f64) {
         let accuracy = self.engine.accuracy;
         if self.pace.size == 0.0 {
@@ -88,6 +90,7 @@ impl<A: Automaton> Walker<'_, A> {
                     return self.stall(size, room, tally);
                 }
                 (self.pace.size, rejections) = (size * resize(ratio), rejections + 1);
+                self.pace.last_rejected = self.pace.attempts;
                 continue;
             }
             let (fraction, root) = match self.scan(size, ratio, tally)? {
@@ -104,7 +107,14 @@ impl<A: Automaton> Walker<'_, A> {
                 }
             };
             rejections = 0;
+            let has_doubts = self.width > 1 && root.is_none();
+            if has_doubts && self.pace.attempts - self.pace.last_rejected < 8 {
+                self.doubt_jumps_in_the_flow(tally);
+            }
             self.accept(size, root.map(|_| fraction), ratio, tally)?;
+            if has_doubts {
+                self.doubt_resting_guards(tally);
+            }
             let slack = if root.is_some() { self.window() } else { self.time.grain() };
             let is_scheduled = stop.since(self.time) <= slack;
             if is_scheduled {
@@ -194,7 +204,7 @@ impl<A: Automaton> Walker<'_, A> {
             return self.refresh();
         }
         if tally.is_recording() {
-            self.record_step(size, fraction, tally);
+            self.plot_step(fraction, tally);
         }
         let (pace, error) = (&mut self.pace, ratio * self.engine.accuracy.relative);
         let proposal = size * resize(ratio);
@@ -270,22 +280,5 @@ impl<A: Automaton> Walker<'_, A> {
 
     fn stalled(&self, subject: String, step: f64) -> Error {
         self.fail(Breakdown::Stalled { subject, mode: name(&self.mode), step })
-    }
-
-    /// Plots the states over a fraction of the last attempt, in more pieces the more they bend.
-    #[cold]
-    fn record_step(&self, size: f64, fraction: f64, tally: &mut Tally) {
-        for (state, curve) in self.engine.inventory.states.iter().zip(&self.lookout.curves) {
-            let [start, middle, end] = [0.0, 0.5 * fraction, fraction].map(|at| curve.at(at));
-            let twist = 0.1 * size * fraction * (curve.rate_at(0.0) + curve.rate_at(fraction))
-                - 0.2 * (end - start);
-            let bend = (middle - 0.5 * (start + end)).abs() + twist.abs();
-            let share = bend / (start.abs() + end.abs() + bend + f64::MIN_POSITIVE);
-            let pieces = (24.0 * share.sqrt()).round().max(1.0);
-            for piece in 1..=pieces as u32 {
-                let at = fraction * f64::from(piece) / pieces;
-                tally.record(state, self.time.rounded() + at * size, curve.at(at));
-            }
-        }
     }
 }

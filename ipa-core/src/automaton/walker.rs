@@ -2,7 +2,9 @@
 
 use super::breakdown::name;
 use super::control::Control;
-use super::frame::{Call, Evaluate, Point, evaluator};
+use super::doubts::LateJumps;
+use super::dynamics::{Dynamics, Event, Mode};
+use super::frame::{Call, Evaluate, Point};
 use super::instant::Streak;
 use super::lookout::Lookout;
 use super::parts::Measure;
@@ -11,7 +13,7 @@ use super::stepper::Stepper;
 use super::stepping::{Pace, Stop};
 use super::time::Time;
 use super::timers::Timers;
-use super::{Automaton, Breakdown, Engine};
+use super::{Breakdown, Engine};
 use crate::model::{Derivatives, Path, Start, Tally};
 use crate::{Error, Result};
 
@@ -23,9 +25,9 @@ pub(super) struct Entry {
     pub(super) shift: Vec<f64>,
 }
 
-pub(super) struct Walker<'a, A: Automaton> {
-    pub(super) engine: &'a Engine<A>,
-    pub(super) mode: A::Mode,
+pub(super) struct Walker<'a, M, E> {
+    pub(super) engine: &'a Engine<dyn Dynamics<M, E> + 'a>,
+    pub(super) mode: M,
     pub(super) time: Time,
     /// The length of a row: a value and its derivatives.
     pub(super) width: usize,
@@ -33,15 +35,16 @@ pub(super) struct Walker<'a, A: Automaton> {
     pub(super) stepper: Stepper,
     /// A row for each metric, over the present advance.
     pub(super) totals: Vec<f64>,
-    pub(super) evaluator: Box<dyn Evaluate<A> + 'a>,
+    pub(super) evaluator: Box<dyn Evaluate<M, E> + 'a>,
     pub(super) sources: Sources,
-    pub(super) timers: Timers<A::Event>,
-    pub(super) lookout: Lookout<A::Event>,
+    pub(super) timers: Timers<E>,
+    pub(super) lookout: Lookout<E>,
     pub(super) control: Control,
     pub(super) pace: Pace,
     /// The derivatives τ′ of the last event's time.
     pub(super) shift: Vec<f64>,
-    pub(super) streak: Streak<A::Event>,
+    pub(super) streak: Streak<E>,
+    pub(super) late_jumps: LateJumps,
     pub(super) log: Option<Vec<Entry>>,
     pub(super) scratch: Scratch,
     has_begun: bool,
@@ -57,14 +60,14 @@ pub(super) struct Scratch {
     pub(super) other_shift: Vec<f64>,
 }
 
-impl<'a, A: Automaton> Walker<'a, A> {
-    pub(super) fn new(engine: &'a Engine<A>, start: &Start) -> Result<Self> {
+impl<'a, M: Mode, E: Event> Walker<'a, M, E> {
+    pub(super) fn new(engine: &'a Engine<dyn Dynamics<M, E> + 'a>, start: &Start) -> Result<Self> {
         let inventory = &engine.inventory;
         let parameters =
             if start.derivatives() == Derivatives::None { 0 } else { start.values().len() };
         let (width, rows) = (1 + parameters, inventory.rows());
         let mut sources = Sources::new(inventory, start)?;
-        let mut evaluator = evaluator(&engine.automaton, inventory, parameters);
+        let mut evaluator = engine.automaton.evaluator(inventory, parameters);
         let (stepper, mut timers) = (Stepper::new(rows * width), Timers::new(width));
         let mut scratch = Scratch {
             after_jump: stepper.state.clone(),
@@ -97,6 +100,7 @@ impl<'a, A: Automaton> Walker<'a, A> {
 
             shift: vec![0.0; parameters],
             streak: Streak::default(),
+            late_jumps: LateJumps { from: f64::INFINITY, sums: vec![0.0; rows] },
             log: None,
             scratch,
             has_begun: false,
@@ -180,11 +184,15 @@ impl<'a, A: Automaton> Walker<'a, A> {
     }
 }
 
-impl<A: Automaton> Path for Walker<'_, A> {
+impl<M: Mode, E: Event> Path for Walker<'_, M, E> {
     fn advance(&mut self, until: f64, values: &[f64], tally: &mut Tally) -> Result<()> {
         let horizon = Time::new(until);
         let length = horizon.since(self.time);
         self.totals.fill(0.0);
+        if self.width > 1 && self.engine.signature.is_random() {
+            self.late_jumps.from = until - 0.5 * length;
+            self.late_jumps.sums.fill(0.0);
+        }
         if !self.has_begun {
             self.begin(tally)?;
         }
@@ -201,6 +209,7 @@ impl<A: Automaton> Path for Walker<'_, A> {
             if is_last && is_scheduled {
                 self.time = horizon;
                 self.warn_of_horizon(root, tally);
+                self.doubt_late_jumps(length, tally);
                 self.report(length, tally);
                 return Ok(());
             }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use ipa_core::automaton::*;
 use ipa_core::model::Domain;
-use ipa_core::{Distribution, Parameters, Phase, Process, Study};
+use ipa_core::{Distribution, Gradient, Parameters, Phase, Process, Study, Warning};
 
 use crate::sketch::*;
 
@@ -293,4 +293,43 @@ fn a_trace_follows_curves_and_shows_both_sides_of_a_jump() {
         let middle = 0.5 * (pair[0].time + pair[1].time);
         assert!((0.5 * (pair[0].value + pair[1].value) - middle * middle).abs() < 0.02);
     }
+}
+
+#[test]
+fn lumps_that_can_cross_the_horizon_are_known_to_bias_the_gradient() {
+    let model = sketch! { [; ; count]
+        with(parts) { gap: Variate = parts.distribution("gap", Distribution::exponential("mean"), Domain::NON_NEGATIVE) }
+        start(_, next) { let gap = next.draw(gap); next.start_timer("tick", gap); "" }
+        flow(_, _, _) {}
+        guards(_, _, _) {}
+        jump(mode, _, _, next) {
+            next[count] = S::from(1.0);
+            let gap = next.draw(gap);
+            next.start_timer("tick", gap);
+            mode
+        }
+    };
+    let study =
+        Study::new(&model, &Parameters::new().with("mean", 2.0)).horizon(20.0).replications(4000);
+    assert!(matches!(study.estimate().unwrap().warnings(), [Warning::Biased { .. }]));
+    let right = study.gradient(Gradient::Differences).estimate().unwrap();
+    assert!(
+        right.warnings().is_empty()
+            && (right.slope("count", "mean").unwrap().mean() + 5.0).abs() < 0.4
+    );
+}
+
+#[test]
+fn neither_steps_nor_events_allocate() {
+    let model = sketch! { [x, v; p;]
+        start(_, next) { next[x] = S::from(1.0); "" }
+        flow(_, now, rate) { (rate[x], rate[v]) = (now[v], -now[p] * now[x]); }
+        guards(_, now, watch) { watch.crossing("zero", now[x]); }
+        jump(mode, event, _, next) { if event == "zero" { next.start_timer("echo", 0.5); } mode }
+    };
+    let mut path = Study::new(&model, &Parameters::new().with("p", 2.0)).path().unwrap();
+    let [_, short, long] = [100.0, 101.0, 1000.0].map(|until| {
+        allocation_counter::measure(|| drop(path.advance(until).unwrap())).count_total
+    });
+    assert_eq!(short, long);
 }

@@ -115,7 +115,7 @@ fn a_guard_at_zero_on_entry_fires_only_if_it_goes_on_to_cross() {
     for power in [0.0, 1.0, 2.0, 3.0] {
         for p in [0.1, 0.7, 1.3] {
             assert_eq!(names(&run_clean(&model, &[p, -1.0, power], 3.0)), ["second"]);
-            assert_eq!(names(&run_clean(&model, &[p, 0.0, power], 3.0)), ["second"]);
+            assert_eq!(names(&run(&model, &[p, 0.0, power], 3.0)), ["second"]);
             let path = run(&model, &[p, 1.0, power], 3.0);
             assert_eq!(names(&path), ["second", "third"]);
             assert_tracked(&path.events()[1].time, &[p, 1.0], 1e-9);
@@ -173,5 +173,47 @@ fn a_guard_may_end_the_mode_just_where_the_flow_ends() {
         let path = run(&model, &[p], 5.0);
         assert_tracked(&path.events()[0].time, &[p, 1.0], 1e-10);
         assert_metric(&path, "y", &[0.4 * p.powf(2.5), p.powf(1.5)], 1e-7);
+    }
+}
+
+#[test]
+fn a_guard_that_rests_on_zero_is_a_tie_if_a_parameter_would_move_it() {
+    let model = sketch! { [x; p, q;]
+        start(_, _) { "empty" }
+        flow(mode, now, rate) { if mode == "filling" { rate[x] = now[p] - now[q]; } }
+        guards(mode, now, watch) {
+            if mode == "empty" { watch.rising("filling", now[p] - now[q]); }
+            watch.falling("never", now[x]);
+        }
+        jump(_, event, _, _) { event }
+    };
+    let path = run(&model, &[0.3, 0.3], 1.0);
+    assert!(
+        matches!(path.warnings(), [Warning::Tie { subject, .. }] if subject.contains("`filling`"))
+    );
+    assert_metric(&run_clean(&model, &[0.3, 0.300001], 1.0), "x", &[0.0, 0.0, 0.0], 0.0);
+}
+
+#[test]
+fn a_flow_that_branches_on_the_state_is_found_out() {
+    let model = sketch! { [x; p, in_cost; paid]
+        start(_, _) { "" }
+        flow(_, now, rate) {
+            let extra = S::from(f64::from(now[x] > now[p]));
+            rate[x] = now.time().cos() + 2.0;
+            if now[in_cost] > 0.0 { rate[paid] = extra } else { rate[x] += extra }
+        }
+        guards(_, _, _) {}
+        jump(mode, _, _, _) { mode }
+    };
+    for step in 1..20 {
+        for (in_cost, name) in [(0.0, "`x`"), (1.0, "`paid`")] {
+            let path = run(&model, &[0.37 * f64::from(step), in_cost], 5.0);
+            let says_so = |note: &str| note.contains(name) && note.contains("biased");
+            assert!(
+                matches!(path.warnings(), [Warning::Assumption { note }] if says_so(note)),
+                "{step}, {name}"
+            );
+        }
     }
 }
