@@ -23,6 +23,7 @@
 //! [`Estimator`] gives the same derivatives from the events of a real system, and [`buffer`] lets
 //! another model build on this one.
 
+mod automaton;
 pub mod buffer;
 mod estimator;
 mod queue;

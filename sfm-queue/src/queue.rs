@@ -1,7 +1,9 @@
+use ipa_core::automaton::{Automaton, Engine};
 use ipa_core::model::{Binder, Path, Signature, Start, Tally};
 use ipa_core::{Error, Fault, Model, Number, Process, Result};
 
-use crate::buffer::{Boundary, Buffer, BufferPath, METRICS, Span};
+use crate::automaton::QueueAutomaton;
+use crate::buffer::{Boundary, Buffer, BufferPath, Span};
 
 /// The single-node stochastic flow model. It starts empty.
 ///
@@ -16,8 +18,8 @@ use crate::buffer::{Boundary, Buffer, BufferPath, METRICS, Span};
 /// one differs.
 #[derive(Debug, Clone)]
 pub struct Queue {
-    signature: Signature,
     buffer: Buffer,
+    engine: Engine<QueueAutomaton>,
 }
 
 /// Gathers the inputs of a [`Queue`].
@@ -33,6 +35,12 @@ impl Queue {
     /// Starts on a queue. It needs an inflow and a service rate.
     pub fn builder() -> QueueBuilder {
         QueueBuilder::default()
+    }
+
+    /// The same queue on the general engine, with the same random paths. It is slower, but has an
+    /// event log. A queue with a sine among its rates runs on it anyway.
+    pub fn automaton(&self) -> Engine<impl Automaton + use<>> {
+        self.engine.clone()
     }
 }
 
@@ -58,16 +66,19 @@ impl QueueBuilder {
         let service = self.service.as_ref().ok_or(Error::input("service", Fault::Missing))?;
         let mut binder = Binder::new();
         let buffer = Buffer::bind(&mut binder, inflow, service, self.capacity.as_ref())?;
-        Ok(Queue { signature: binder.finish("sfm-queue", METRICS)?, buffer })
+        Ok(Queue { engine: QueueAutomaton::engine(binder, &buffer)?, buffer })
     }
 }
 
 impl Model for Queue {
     fn signature(&self) -> &Signature {
-        &self.signature
+        self.engine.signature()
     }
 
     fn start(&self, start: &Start) -> Result<Box<dyn Path + '_>> {
+        if self.buffer.inflow().sine().or(self.buffer.service().sine()).is_some() {
+            return self.engine.start(start);
+        }
         Ok(Box::new(QueuePath(self.buffer.start(start)?)))
     }
 }
