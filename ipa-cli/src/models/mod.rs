@@ -8,6 +8,7 @@ mod deadline_tasks;
 mod event_switching;
 mod petri_fluid;
 mod sfm_queue;
+mod switched_delay;
 mod transfer_line;
 
 use ipa_core::{Model, Parameters, Study, Summary};
@@ -21,6 +22,7 @@ pub(crate) const MODELS: &[Entry] = &[
     sfm_queue::ENTRY,
     deadline_fluid::ENTRY,
     deadline_tasks::ENTRY,
+    switched_delay::ENTRY,
     event_switching::ENTRY,
     petri_fluid::ENTRY,
     transfer_line::ENTRY,
