@@ -18,7 +18,7 @@ pub struct PlaceId(pub(crate) usize);
 /// A Petri net in which every place has one input transition and one output transition.
 ///
 /// This is the shape alone, without rates or markings, which is all that
-/// [`Algorithm1`](crate::Algorithm1) needs to know of a system.
+/// [`Estimator`](crate::Estimator) needs to know of a system.
 ///
 /// ```
 /// use petri_fluid::EventGraph;

@@ -25,7 +25,7 @@
 //! | --- | --- |
 //! | Simulate any event graph | [`Net`] |
 //! | Simulate machines in a row, rank them, or share out buffer space | [`TransferLine`], [`whole_slots`] |
-//! | Take gradients from the events of a real system | [`Algorithm1`] |
+//! | Take gradients from the events of a real system | [`Estimator`], the paper's Algorithm 1 |
 //! | Read a net that another tool saved | `pnml::read`, with the feature `pnml` |
 
 mod agenda;
@@ -44,7 +44,7 @@ mod smooth;
 mod sweep;
 mod system;
 
-pub use algorithm1::{Algorithm1, Event, EventError};
+pub use algorithm1::{Estimator, Event, EventError};
 pub use error::NetError;
 pub use graph::{EventGraph, PlaceId, TransitionId};
 pub use ipa_core::prelude::*;

@@ -100,7 +100,9 @@ impl<'a, S: Sweep> EventPath<'a, S> {
     }
 
     fn record(&self, time: f64, tally: &mut Tally) {
-        self.system.record(time, |place| self.flow.marking(place, time), tally);
+        for place in self.system.plotted() {
+            tally.record(&self.system.graph.places()[place], time, self.flow.marking(place, time));
+        }
     }
 
     fn warn_of_switch_at(&mut self, until: f64, tally: &mut Tally) {
@@ -125,7 +127,10 @@ impl<S: Sweep> Path for EventPath<'_, S> {
         self.resume(values);
         loop {
             let most = if tally.is_recording() {
-                self.record(self.time, tally);
+                // Most events of a large net are far from the places that are plotted.
+                if self.system.plotted().any(|place| self.flow.place(place).since == self.time) {
+                    self.record(self.time, tally);
+                }
                 1
             } else {
                 BATCH

@@ -3,6 +3,7 @@
 //! The states are the markings. The mode says which place binds each transition, and is worked out
 //! afresh at every event, so that all the changes of one instant share one τ′.
 
+use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::fmt;
 
@@ -80,9 +81,11 @@ impl SmoothNet {
     ) -> Result<Engine<Self>> {
         let mut parts = Parts::with_binder(binder);
         let metrics: Vec<_> = signature.metrics().iter().map(|name| parts.average(name)).collect();
+        // Transitions at the default rate share one input.
+        let mut feeds = HashMap::new();
         let transitions = (rates.iter().zip(&metrics))
             .map(|(rate, &throughput)| Transition {
-                max_rate: parts.input(rate),
+                max_rate: *feeds.entry(rate.key()).or_insert_with(|| parts.input(rate)),
                 wave: rate.sine().map(|sine| Wave {
                     mean: parts.slot(sine.mean),
                     amplitude: parts.slot(sine.amplitude),

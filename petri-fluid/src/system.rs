@@ -185,10 +185,8 @@ impl System {
         }
     }
 
-    pub(crate) fn record(&self, time: f64, marking: impl Fn(usize) -> f64, tally: &mut Tally) {
-        for place in self.stocks().take(PLOTTED) {
-            tally.record(&self.graph.places()[place], time, marking(place));
-        }
+    pub(crate) fn plotted(&self) -> impl Iterator<Item = usize> {
+        self.stocks().take(PLOTTED)
     }
 
     pub(crate) fn describe_tie(&self, place: usize) -> String {

@@ -1,6 +1,6 @@
 //! `transfer-line`: machines in a row, with their ranking and whole buffer slots.
 
-use ipa_core::{Gradient, Parameters};
+use ipa_core::{Gradient, Parameters, Warning};
 use petri_fluid::{Gain, Machine, TransferLine, whole_slots};
 use serde_json::{Value, json};
 
@@ -63,16 +63,10 @@ impl Presented for TransferLine {
                 self.bottlenecks(outcome.parameters, &outcome.study.clone().replications(fewer))?
             }
         };
-        let doubt = match ranking.warnings() {
-            [] => "",
-            _ => " (with ties, so each slope lies between its one-sided values)",
-        };
-        let title = format!("Bottlenecks, by the throughput that more speed would add{doubt}:");
-        let mut sections =
-            vec![ranked("bottlenecks", title, ["machine", "rate"], ranking.machines())];
+        let is_tied = ranking.warnings().iter().any(|it| matches!(it, Warning::Tie { .. }));
+        let mut sections = vec![MACHINES.section(ranking.machines(), is_tied)];
         if !ranking.buffers().is_empty() {
-            let title = "Buffers, by the throughput that more space would add:".to_owned();
-            sections.push(ranked("buffers", title, ["buffer", "size"], ranking.buffers()));
+            sections.push(BUFFERS.section(ranking.buffers(), is_tied));
         }
         if outcome.is_optimum {
             sections.extend(slots(self, outcome)?);
@@ -89,13 +83,44 @@ impl Presented for TransferLine {
     }
 }
 
-fn ranked(key: &'static str, title: String, [item, size]: [&str; 2], gains: &[Gain]) -> Section {
-    let mut grid = Grid::new([item, size, "slope of throughput"]);
-    for gain in gains {
-        grid.row([Cell::Text((gain.index + 1).to_string()), gain.value.into(), gain.slope.into()]);
+/// The words of one ranking.
+struct Ranking {
+    key: &'static str,
+    title: &'static str,
+    item: &'static str,
+    size: &'static str,
+}
+
+const MACHINES: Ranking = Ranking {
+    key: "bottlenecks",
+    title: "Bottlenecks, by the throughput that more speed would add",
+    item: "machine",
+    size: "rate",
+};
+
+const BUFFERS: Ranking = Ranking {
+    key: "buffers",
+    title: "Buffers, by the throughput that more space would add",
+    item: "buffer",
+    size: "size",
+};
+
+impl Ranking {
+    fn section(&self, gains: &[Gain], is_tied: bool) -> Section {
+        let Self { key, title, item, size } = *self;
+        let mut grid = Grid::new([item, size, "slope of throughput"]);
+        for gain in gains {
+            grid.row([
+                Cell::Text((gain.index + 1).to_string()),
+                gain.value.into(),
+                gain.slope.into(),
+            ]);
+        }
+        let entry = |gain: &Gain| json!({item: gain.index + 1, size: gain.value, "slope": gain.slope, "ties": is_tied});
+        let doubt = if is_tied { " (with ties, a gain can be smaller)" } else { "" };
+        let json = gains.iter().map(entry).collect::<Value>();
+        Section { title: format!("{title}{doubt}:"), grid, key, json }
     }
-    let entry = |gain: &Gain| json!({item: gain.index + 1, size: gain.value, "slope": gain.slope});
-    Section { title, grid, key, json: gains.iter().map(entry).collect::<Value>() }
 }
 
 /// Rounds each budget that only buffers share, if its total allows it.

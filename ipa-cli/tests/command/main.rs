@@ -4,6 +4,7 @@ mod bad_input;
 mod bundled;
 mod commands;
 mod files;
+mod nets;
 mod output;
 mod task_logs;
 

@@ -56,7 +56,7 @@ pub enum Event<'a> {
     },
 }
 
-/// Why [`Algorithm1`](crate::Algorithm1) refused an event. It is left as it was.
+/// Why [`Estimator`](crate::Estimator) refused an event. It is left as it was.
 #[derive(Clone, Debug, Error, PartialEq)]
 #[non_exhaustive]
 pub enum EventError {

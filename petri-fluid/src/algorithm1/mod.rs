@@ -27,13 +27,13 @@ use crate::graph::{EventGraph, PlaceId, TransitionId};
 /// A supplier delivers at rate 3 until θ = 1, to a plant that works at rate 2:
 ///
 /// ```
-/// use petri_fluid::{Algorithm1, Event, EventGraph};
+/// use petri_fluid::{Estimator, Event, EventGraph};
 ///
 /// let graph = EventGraph::new(["supplier", "plant"], [("stock", "supplier", "plant")])?;
 /// let supplier = graph.transition("supplier").unwrap();
 /// let (plant, stock) = (graph.transition("plant").unwrap(), graph.place("stock").unwrap());
 ///
-/// let mut estimator = Algorithm1::new(&graph, 1);
+/// let mut estimator = Estimator::new(&graph, 1);
 /// let (time_slope, rate_slope) = (&[1.0], &[0.0]);
 /// let stop = Event::ExogenousII { transition: supplier, drop: 3.0, time_slope, rate_slope };
 /// estimator.observe(1.0, stop)?;
@@ -45,14 +45,15 @@ use crate::graph::{EventGraph, PlaceId, TransitionId};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Algorithm1<'a> {
+#[doc(alias = "Algorithm1")]
+pub struct Estimator<'a> {
     sums: Accumulators<'a>,
     parameters: usize,
     /// The places through which an induced event is due at the present time.
     identified: BTreeSet<usize>,
 }
 
-impl<'a> Algorithm1<'a> {
+impl<'a> Estimator<'a> {
     /// An estimator at time 0 for so many parameters, with no place binding.
     pub fn new(graph: &'a EventGraph, parameters: usize) -> Self {
         let sums = Accumulators::new(graph, parameters);

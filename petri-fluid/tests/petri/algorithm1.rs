@@ -1,6 +1,6 @@
 //! Algorithm 1 on events worked out by hand.
 
-use petri_fluid::{Algorithm1, Event, EventError, EventGraph, PlaceId, TransitionId};
+use petri_fluid::{Estimator, Event, EventError, EventGraph, PlaceId, TransitionId};
 
 /// `a` → `p` → `b` → `q` → `c`, and `back` from `c` to `a`.
 fn ring() -> (EventGraph, [TransitionId; 3], [PlaceId; 3]) {
@@ -21,7 +21,7 @@ fn moving(transition: TransitionId, drop: f64) -> Event<'static> {
 #[test]
 fn every_kind_of_event_on_a_chain() -> Result<(), EventError> {
     let (graph, [a, b, c], [p, q, _]) = ring();
-    let mut estimator = Algorithm1::new(&graph, 2);
+    let mut estimator = Estimator::new(&graph, 2);
     estimator.observe(0.0, Event::ExogenousI { transition: c, rate_slope: &[0.0, 1.0] })?;
     estimator.observe(0.0, Event::Endogenous { place: p })?;
     estimator.observe(0.0, Event::Endogenous { place: q })?;
@@ -61,7 +61,7 @@ fn every_kind_of_event_on_a_chain() -> Result<(), EventError> {
 #[test]
 fn an_initial_marking_passes_on_when_its_place_empties() -> Result<(), EventError> {
     let (graph, [_, b, _], [p, q, _]) = ring();
-    let mut estimator = Algorithm1::with_marking_slopes(&graph, 1, [(p, &[1.0][..])])?;
+    let mut estimator = Estimator::with_marking_slopes(&graph, 1, [(p, &[1.0][..])])?;
     estimator.observe(2.0, Event::Endogenous { place: p })?;
     estimator.advance(5.0)?;
     assert_eq!(estimator.firing_slope(b)?, [1.0]);
@@ -72,7 +72,7 @@ fn an_initial_marking_passes_on_when_its_place_empties() -> Result<(), EventErro
 #[test]
 fn events_that_cannot_have_happened_are_refused() {
     let (graph, [a, ..], [p, q, back]) = ring();
-    let mut estimator = Algorithm1::new(&graph, 2);
+    let mut estimator = Estimator::new(&graph, 2);
     estimator.observe(1.0, Event::Endogenous { place: p }).unwrap();
     let mut refusal = |time, event| estimator.observe(time, event).err();
 
@@ -93,5 +93,5 @@ fn events_that_cannot_have_happened_are_refused() {
     ));
 
     let smaller = EventGraph::new(["a"], []).unwrap();
-    assert_eq!(Algorithm1::new(&smaller, 1).a(back), Err(EventError::OtherGraph));
+    assert_eq!(Estimator::new(&smaller, 1).a(back), Err(EventError::OtherGraph));
 }

@@ -148,3 +148,31 @@ fn names_stay_text_in_dot() {
 "#;
     assert_eq!(net.to_dot(), expected);
 }
+
+/// A fast machine fills the buffer before a slow one, and then is blocked.
+#[test]
+fn a_buffer_can_grow_and_shrink_along_one_path() {
+    for slow in [Process::from(1.0), Process::sine(1.0, 0.0, 1.0)] {
+        let net = Net::builder()
+            .transition("fast", "speed")
+            .transition("slow", slow)
+            .place("parts", "fast", "slow", 0.0)
+            .place("space", "slow", "fast", "size");
+        let net = net.build().unwrap();
+        let parameters = Parameters::new().with("size", 2.0).with("speed", 2.0);
+        let mut path = Study::new(&net, &parameters).path().unwrap();
+        let mut run = |size, speed, until| {
+            path.set("size", size).unwrap();
+            path.set("speed", speed).unwrap();
+            path.advance(until).unwrap()
+        };
+        assert_abs_diff_eq!(value(&run(2.0, 2.0, 10.0), "workload.parts"), 1.8, epsilon = 1e-9);
+        let grown = run(4.0, 2.0, 20.0);
+        assert_abs_diff_eq!(value(&grown, "workload.parts"), 3.8, epsilon = 1e-9);
+        let full = run(4.0, 2.0, 21.0);
+        assert_abs_diff_eq!(slope(&full, "workload.parts", "size"), 1.0, epsilon = 1e-9);
+        // No space is free to take away until the buffer has drained.
+        assert_abs_diff_eq!(value(&run(1.0, 0.5, 30.0), "workload"), 4.0, epsilon = 1e-9);
+        assert_abs_diff_eq!(value(&run(1.0, 2.0, 40.0), "workload"), 1.0, epsilon = 1e-9);
+    }
+}

@@ -126,3 +126,39 @@ fn the_engine_follows_the_same_random_path() {
         Parameters::new().with("first", 1.2).with("second", 1.0).with("up", 5.0).with("size", 2.0);
     compare_with_engine(builder, &parameters, 500.0);
 }
+
+#[test]
+fn equal_waves_at_an_empty_place_are_a_tie() {
+    let wave = |mean: &str| Process::sine(mean, 0.5, 3.0);
+    let run = |second, parameters: Parameters| {
+        let net = Net::builder()
+            .transition("a", wave("mean"))
+            .transition("b", wave(second))
+            .place("p", "a", "b", 0.0);
+        Study::new(&net.build().unwrap(), &parameters.with("mean", 1.0))
+            .horizon(10.0)
+            .estimate()
+            .unwrap()
+    };
+    assert!(has_tie(&run("other", Parameters::new().with("other", 1.0))));
+    assert!(!has_tie(&run("mean", Parameters::new())));
+}
+
+/// The sink takes 1 while the source, at 1 + sin(t / time), runs ahead and falls back.
+#[test]
+fn a_wave_into_default_rates_in_any_units() {
+    for (time, amount) in [(1.0, 1.0), (1e6, 1.0), (1e-6, 1e6), (1.0, 1e-9)] {
+        let rate = amount / time;
+        let net = Net::builder()
+            .transition("source", Process::sine(rate, "swing", TAU * time))
+            .default_transition("middle")
+            .default_transition("sink")
+            .default_rate(rate)
+            .place("first", "source", "middle", 0.5 * amount)
+            .place("second", "middle", "sink", 0.0);
+        let (net, parameters) = (net.build().unwrap(), Parameters::new().with("swing", rate));
+        let summary = Study::new(&net, &parameters).horizon(3.0 * TAU * time).estimate().unwrap();
+        assert_abs_diff_eq!(value(&summary, "workload") / amount, 1.5, epsilon = 1e-7);
+        assert_abs_diff_eq!(slope(&summary, "workload", "swing") / time, 1.0, epsilon = 1e-7);
+    }
+}
