@@ -9,7 +9,11 @@ use criterion::{BenchmarkGroup, BenchmarkId, Throughput};
 use ipa_core::{Gradient, Study};
 
 /// Times a study with its gradient and without, in events a second.
-pub fn with_and_without_gradient(group: &mut BenchmarkGroup<WallTime>, case: impl ToString, study: &Study) {
+pub fn with_and_without_gradient(
+    group: &mut BenchmarkGroup<WallTime>,
+    case: impl ToString,
+    study: &Study,
+) {
     group.sample_size(10);
     for (name, gradient) in [("gradient", Gradient::Model), ("values", Gradient::None)] {
         let study = study.clone().gradient(gradient);

@@ -63,8 +63,20 @@ impl<'a> Numbers<'a> {
         Process::markov([self.get("peak", 3.0), 0.0.into()], [[-1.0, 1.0], [0.5, -0.5]])
     }
 
-    fn finish(self, model: impl Model + 'static, horizon: f64, replications: u64, cost: &'static [(&'static str, f64)]) -> Workload {
-        Workload { model: Box::new(model), parameters: self.parameters, horizon, replications, cost }
+    fn finish(
+        self,
+        model: impl Model + 'static,
+        horizon: f64,
+        replications: u64,
+        cost: &'static [(&'static str, f64)],
+    ) -> Workload {
+        Workload {
+            model: Box::new(model),
+            parameters: self.parameters,
+            horizon,
+            replications,
+            cost,
+        }
     }
 }
 
@@ -79,7 +91,8 @@ pub fn buffer(free: Free) -> Result<Workload> {
 /// The same buffer with a deadline.
 pub fn fluid_deadline(free: Free) -> Result<Workload> {
     let mut numbers = Numbers::new(free);
-    let queue = FluidQueue::builder().inflow(numbers.on_off()).service(numbers.get("service", 1.25));
+    let queue =
+        FluidQueue::builder().inflow(numbers.on_off()).service(numbers.get("service", 1.25));
     let queue = queue.capacity(numbers.get("capacity", 4.0)).deadline(2.0).build()?;
     Ok(numbers.finish(queue, 20_000.0, 300, &[("loss", 1.0), ("late", 1.0)]))
 }

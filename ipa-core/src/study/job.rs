@@ -114,7 +114,11 @@ impl<'a> Job<'a> {
         }
         let left = || self.branch(range.start..middle, depth + 1, shared);
         let right = || self.branch(middle..range.end, depth + 1, shared);
-        let (left, right) = if self.plan.study.threads == Some(1) { (left(), right()) } else { rayon::join(left, right) };
+        let (left, right) = if self.plan.study.threads == Some(1) {
+            (left(), right())
+        } else {
+            rayon::join(left, right)
+        };
         let (mut branch, right) = (left?, right?);
         branch.moments.merge(&right.moments);
         branch.events += right.events;

@@ -23,7 +23,7 @@ pub(super) struct Plan<'a> {
     /// The user's step for each parameter's differences.
     pub steps: Vec<Option<f64>>,
     /// Absent for one thread, and for rayon's present pool.
- pub threads: Option<ThreadPool>,
+    pub threads: Option<ThreadPool>,
 }
 
 impl<'a> Plan<'a> {
@@ -62,8 +62,10 @@ impl<'a> Plan<'a> {
             steps[parameters.position(name)?] =
                 Some(Domain::POSITIVE.check(&format!("parameters.{name}.step"), *value)?);
         }
-        let (weights, threads) =
-            (weights(signature, &study.weights)?, study.threads.filter(|&threads| threads != 1).map(thread_pool).transpose()?);
+        let (weights, threads) = (
+            weights(signature, &study.weights)?,
+            study.threads.filter(|&threads| threads != 1).map(thread_pool).transpose()?,
+        );
         Ok(Self {
             study: study.clone(),
             parameters,

@@ -32,7 +32,11 @@ pub(crate) fn print() -> Result<()> {
         println!("| {title} | {without:.1} | {with:.1} | {:.2} |", with / without);
     }
     println!();
-    print_threads(&[("`sfm-queue`", &cases[0].1), ("`deadline-tasks`", &cases[5].1), ("`switched-delay`", &cases[3].1)])
+    print_threads(&[
+        ("`sfm-queue`", &cases[0].1),
+        ("`deadline-tasks`", &cases[5].1),
+        ("`switched-delay`", &cases[3].1),
+    ])
 }
 
 fn print_threads(cases: &[(&str, &Workload)]) -> Result<()> {

@@ -42,7 +42,10 @@ pub(crate) fn print() -> Result<()> {
 fn print_line(machines: u32) -> Result<()> {
     let line = workloads::line(machines, &|name| name.starts_with("size"))?;
     let (buffers, total) = (machines - 1, SLOTS_PER_MACHINE * machines);
-    let start = allocation(&line, (0..buffers).map(|buffer| if buffer == 0 { total - buffers + 1 } else { 1 }));
+    let start = allocation(
+        &line,
+        (0..buffers).map(|buffer| if buffer == 0 { total - buffers + 1 } else { 1 }),
+    );
     let judge = line.study().horizon(20_000.0).warm_up(1000.0).replications(60).seed(0).threads(2);
     let cost = |at: &Parameters| -> Result<f64> {
         Ok(judge.clone().parameters(at).gradient(Gradient::None).estimate()?.value("cost")?.mean())
@@ -53,7 +56,9 @@ fn print_line(machines: u32) -> Result<()> {
         study: line.study().parameters(&start).horizon(3000.0).warm_up(1000.0),
         is_close: &|found| Ok(cost(found)? <= enough),
         // Fifty machines have more than 1e46 ways to share whole slots.
-        grid: (machines <= 6).then(|| shares(total, buffers).into_iter().map(|slots| allocation(&line, slots)).collect()),
+        grid: (machines <= 6).then(|| {
+            shares(total, buffers).into_iter().map(|slots| allocation(&line, slots)).collect()
+        }),
     };
     race.print(&format!("Line of {machines} machines"))
 }
@@ -71,7 +76,9 @@ fn shares(total: u32, buffers: u32) -> Vec<Vec<u32>> {
     if buffers == 1 {
         return vec![vec![total]];
     }
-    let with_last = |last| shares(total - last, buffers - 1).into_iter().map(move |rest| [rest, vec![last]].concat());
+    let with_last = |last| {
+        shares(total - last, buffers - 1).into_iter().map(move |rest| [rest, vec![last]].concat())
+    };
     (1..=total - buffers + 1).flat_map(with_last).collect()
 }
 
@@ -84,7 +91,11 @@ impl Race<'_> {
             Some(grid) => self.time(&|study| cheapest(&study.gradient(Gradient::None), grid))?,
             None => "out of reach".into(),
         };
-        println!("| {title} | {} | {} | {grid} |", descend(Gradient::Model)?, descend(Gradient::Differences)?);
+        println!(
+            "| {title} | {} | {} | {grid} |",
+            descend(Gradient::Model)?,
+            descend(Gradient::Differences)?
+        );
         Ok(())
     }
 
@@ -92,7 +103,8 @@ impl Race<'_> {
         let attempt = |replications: u64| -> Result<Option<String>> {
             let (mut hits, mut seconds) = (0, 0.0);
             for seed in 1..=3 {
-                let run = timed(|| search(self.study.clone().replications(replications).seed(seed)))?;
+                let run =
+                    timed(|| search(self.study.clone().replications(replications).seed(seed)))?;
                 hits += u32::from((self.is_close)(&run.result)?);
                 seconds += run.seconds / 3.0;
             }
@@ -101,7 +113,9 @@ impl Race<'_> {
                 _ => (seconds > PATIENCE).then(|| format!("over {seconds:.0}")),
             })
         };
-        (0..30).find_map(|doublings| attempt(1 << doublings).transpose()).context("no method ends")?
+        (0..30)
+            .find_map(|doublings| attempt(1 << doublings).transpose())
+            .context("no method ends")?
     }
 }
 

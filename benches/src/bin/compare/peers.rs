@@ -39,10 +39,34 @@ pub(crate) fn print() -> Result<()> {
         command
     };
     let matches = [
-        Match { title: "On/off buffer with gradient, against a C loop", unit: "switch", peer: Command::new(home.join("fluid_loop")), ours: buffer, tolerance: 0.01 },
-        Match { title: "The same, against JAX in forward mode", unit: "switch", peer: script("jax_buffer.py"), ours: buffer, tolerance: 0.01 },
-        Match { title: "M/D/1/K with the K + 1 difference, against SimPy without", unit: "task", peer: script("simpy_queue.py"), ours: tasks, tolerance: 0.15 },
-        Match { title: "Bouncing ball with gradient, against batched diffrax", unit: "path", peer: script("diffrax_ball.py"), ours: ball, tolerance: 1e-5 },
+        Match {
+            title: "On/off buffer with gradient, against a C loop",
+            unit: "switch",
+            peer: Command::new(home.join("fluid_loop")),
+            ours: buffer,
+            tolerance: 0.01,
+        },
+        Match {
+            title: "The same, against JAX in forward mode",
+            unit: "switch",
+            peer: script("jax_buffer.py"),
+            ours: buffer,
+            tolerance: 0.01,
+        },
+        Match {
+            title: "M/D/1/K with the K + 1 difference, against SimPy without",
+            unit: "task",
+            peer: script("simpy_queue.py"),
+            ours: tasks,
+            tolerance: 0.15,
+        },
+        Match {
+            title: "Bouncing ball with gradient, against batched diffrax",
+            unit: "path",
+            peer: script("diffrax_ball.py"),
+            ours: ball,
+            tolerance: 1e-5,
+        },
     ];
     print_header(&["Work", "Ours", "Peer", "Our speed over the peer's"]);
     matches.into_iter().try_for_each(play)
@@ -55,14 +79,21 @@ fn play(mut game: Match) -> Result<()> {
         let ours = (game.ours)()?;
         let close = |(a, b): (&f64, &f64)| (a - b).abs() <= game.tolerance * a.abs();
         ensure!(
-            ours.answer.len() == theirs.answer.len() && ours.answer.iter().zip(&theirs.answer).all(close),
-            "{}: we found {:?}, and the peer {:?}", game.title, ours.answer, theirs.answer
+            ours.answer.len() == theirs.answer.len()
+                && ours.answer.iter().zip(&theirs.answer).all(close),
+            "{}: we found {:?}, and the peer {:?}",
+            game.title,
+            ours.answer,
+            theirs.answer
         );
         our_time = our_time.min(1e9 * ours.seconds / ours.work);
         their_time = their_time.min(1e9 * theirs.seconds / theirs.work);
     }
     let (title, unit) = (game.title, game.unit);
-    println!("| {title} | {our_time:.1} ns a {unit} | {their_time:.1} ns | {:.2} × |", their_time / our_time);
+    println!(
+        "| {title} | {our_time:.1} ns a {unit} | {their_time:.1} ns | {:.2} × |",
+        their_time / our_time
+    );
     Ok(())
 }
 
@@ -81,7 +112,10 @@ fn install(sources: &Path, home: &Path) -> Result<PathBuf> {
 }
 
 pub(crate) fn output(command: &mut Command) -> Result<Vec<u8>> {
-    let output = command.stderr(Stdio::inherit()).output().with_context(|| format!("cannot run {command:?}"))?;
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .with_context(|| format!("cannot run {command:?}"))?;
     ensure!(output.status.success(), "{command:?} failed");
     Ok(output.stdout)
 }
@@ -89,14 +123,19 @@ pub(crate) fn output(command: &mut Command) -> Result<Vec<u8>> {
 /// The metrics' values, and then their slopes in each parameter.
 fn answer(summary: &Summary, metrics: &[&str], parameters: &[&str]) -> Result<Vec<f64>> {
     let values = metrics.iter().map(|metric| summary.value(metric));
-    let slopes = parameters.iter().flat_map(|name| metrics.iter().map(|metric| summary.slope(metric, name)));
+    let slopes =
+        parameters.iter().flat_map(|name| metrics.iter().map(|metric| summary.slope(metric, name)));
     values.chain(slopes).map(|estimate| Ok(estimate?.mean())).collect()
 }
 
 fn buffer() -> Result<Run> {
     let work = workloads::buffer(&|name| name == "capacity")?;
     let Timed { result, seconds } = best_of(10, || work.study().estimate())?;
-    Ok(Run { work: result.events() as f64, seconds, answer: answer(&result, &["workload", "loss"], &["capacity"])? })
+    Ok(Run {
+        work: result.events() as f64,
+        seconds,
+        answer: answer(&result, &["workload", "loss"], &["capacity"])?,
+    })
 }
 
 fn tasks() -> Result<Run> {
@@ -111,6 +150,7 @@ fn ball() -> Result<Run> {
     let work = workloads::ball()?;
     let study = work.study();
     let drop_ball = || study.path()?.advance(work.horizon);
-    let Timed { result, seconds } = best_of(5, || (1..PATHS).try_fold(drop_ball()?, |_, _| drop_ball()))?;
+    let Timed { result, seconds } =
+        best_of(5, || (1..PATHS).try_fold(drop_ball()?, |_, _| drop_ball()))?;
     Ok(Run { work: PATHS.into(), seconds, answer: answer(&result, &["area"], &["e", "k"])? })
 }
