@@ -1,9 +1,11 @@
 //! The discrete queue, logs, the controller and the fluid model with deadlines, on one thread.
+#![allow(missing_docs, reason = "criterion's macros define undocumented items")]
 
+use benches::with_and_without_gradient;
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use deadline_tasks::{
-    Controller, Distribution, FluidQueue, Gradient, LogRow, Model, Parameters, Phase, Process,
-    Stream, Study, TaskLog, TaskMethod, TaskQueue, TaskQueueBuilder,
+    Controller, Distribution, FluidQueue, LogRow, Model, Parameters, Phase, Process, Stream, Study,
+    TaskLog, TaskMethod, TaskQueue, TaskQueueBuilder,
 };
 
 /// Scenario 1 of Cassandras, Wardi, Panayiotou and Yao, which the peers run too.
@@ -14,13 +16,7 @@ fn scenario_1() -> TaskQueueBuilder {
 /// Times one path of a model with and without its gradient in the parameter `x`.
 fn compare(criterion: &mut Criterion, name: &str, model: &dyn Model, x: f64, horizon: f64) {
     let study = Study::new(model, &Parameters::new().with("x", x)).horizon(horizon).replications(1);
-    let mut group = criterion.benchmark_group(format!("deadline/{name}"));
-    for (label, study) in [("values", study.clone().gradient(Gradient::None)), ("gradient", study)]
-    {
-        let estimate = || study.estimate().expect("the study is valid");
-        group.sample_size(20).throughput(Throughput::Elements(estimate().events()));
-        group.bench_function(label, |bencher| bencher.iter(estimate));
-    }
+    with_and_without_gradient(&mut criterion.benchmark_group("deadline"), name, &study);
 }
 
 fn tasks(criterion: &mut Criterion) {
@@ -105,5 +101,5 @@ fn controller(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, tasks, fluid, logs, controller);
-criterion_main!(benches);
+criterion_group!(all, tasks, fluid, logs, controller);
+criterion_main!(all);
