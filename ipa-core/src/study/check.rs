@@ -193,20 +193,21 @@ impl Judge<'_> {
         // The errors are not paired: a paired one rests on the few paths that jump, and is often far
         // too small.
         let errors = gradient.std_error().zip(difference.std_error());
-        let noise = if signature.is_random() {
+        let gap = (gradient.mean() - difference.mean()).abs();
+        let size = gradient.mean().abs().max(difference.mean().abs());
+        // An exact finite perturbation is the difference itself, however noisy both are.
+        let is_identical = signature.is_whole(parameter) && gap < 1e-9 * size;
+        let noise = if signature.is_random() && !is_identical {
             errors.map(|(a, b)| self.alarm * a.hypot(b) + self.unseen_jumps(metric) / step)
         } else {
             Some(0.0)
         };
-        let size = gradient.mean().abs().max(difference.mean().abs());
         let rounding = 1e-9 * self.moments.means[metric].abs() / step;
         let margin = noise.map(|noise| {
             noise + curvature.mean().abs() + kink.mean().abs() + 1e-4 * size + rounding
         });
         let verdict = match margin {
-            Some(margin) if (gradient.mean() - difference.mean()).abs() > margin => {
-                Verdict::Disagrees
-            }
+            Some(margin) if gap > margin => Verdict::Disagrees,
             Some(margin) if margin <= COARSEST * size + 2.0 * rounding => Verdict::Agrees,
             _ => Verdict::TooNoisy,
         };
