@@ -196,12 +196,12 @@ mod tests {
     fn the_global_error_is_of_fifth_order() {
         let order = order(|size| {
             let mut stepper = stepper_at(0.0);
-            for step in 0..(2.0 / size) as u32 {
+            for step in 0..(3.0 / size) as u32 {
                 let time = f64::from(step) * size;
                 stepper.attempt(size, |offset, state, rates| flow(time + offset, state, rates));
                 stepper.accept();
             }
-            stepper.state[0] - exact(2.0)
+            stepper.state[0] - exact(3.0)
         });
         assert!((order - 5.0).abs() < 0.25, "order {order}");
     }
