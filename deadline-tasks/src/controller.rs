@@ -97,7 +97,7 @@ impl Controller {
     /// # Errors
     /// If a time is out of range, or `now` is before the last arrival: read a monotonic clock,
     /// inside the lock if there is one.
-    pub fn arrive(&mut self, now: f64, deadline: Option<f64>) -> Result<Option<Ticket>, TaskError> {
+    pub fn arrive(&mut self, now: f64, deadline: Option<f64>) -> Result<Option<Ticket>> {
         let task = Task::new(now, 0.0).deadline(deadline.unwrap_or(f64::INFINITY));
         self.gate.pass(&task)?;
         let admitted = self.in_system < self.limit;
@@ -116,7 +116,7 @@ impl Controller {
     ///
     /// # Errors
     /// If the time is out of range. The task's place is freed all the same.
-    pub fn depart(&mut self, ticket: Ticket, service_time: f64) -> Result<(), TaskError> {
+    pub fn depart(&mut self, ticket: Ticket, service_time: f64) -> Result<()> {
         self.in_system = self.in_system.saturating_sub(1);
         let known = is_duration(service_time);
         let place = ticket.0.checked_sub(self.replayed);
@@ -125,7 +125,7 @@ impl Controller {
             pending.state = if known { State::Done } else { State::TurnedAway };
         }
         if !known {
-            return Err(TaskError::Service(service_time));
+            return Err(TaskError::Service(service_time).into());
         }
         match self.recent.get_mut(self.departed % STAND_INS) {
             Some(oldest) => *oldest = service_time,
@@ -261,7 +261,7 @@ impl ControllerBuilder {
     ///
     /// # Errors
     /// If a setting is missing or out of range, or a metric is unknown. The error names it.
-    pub fn build(self) -> Result<Controller> {
+    pub fn build(&self) -> Result<Controller> {
         let limits = self.limits.as_ref().ok_or_else(|| Error::input("limits", Fault::Missing))?;
         let count = settings::count_capacities("limits", limits)?;
         let (least, most) = (settings::at_least_one("limits", *limits.start())?, *limits.end());

@@ -2,6 +2,8 @@
 
 use std::{ops::Range, slice};
 
+use ipa_core::{Error, Fault};
+
 /// One task offered to a queue.
 ///
 /// Times are in any one unit. Ties are decided on the numbers as given, so count in whole units
@@ -52,6 +54,8 @@ pub(crate) fn is_duration(time: f64) -> bool {
 }
 
 /// Why a task was refused. The estimator that refused it is left as it was.
+///
+/// [`Error::downcast_ref`] finds it inside an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum TaskError {
@@ -88,6 +92,12 @@ pub enum TaskError {
     /// A derivative of the service time is infinite or not a number.
     #[error("a derivative of the service time must be finite, not {0}")]
     Slope(f64),
+}
+
+impl From<TaskError> for Error {
+    fn from(error: TaskError) -> Self {
+        Error::input("task", Fault::model(error))
+    }
 }
 
 /// Admits only sound tasks in order of arrival.

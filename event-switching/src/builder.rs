@@ -116,7 +116,7 @@ impl SwitchingIntegratorBuilder {
     }
 
     /// Checks the description. Rules that involve a parameter are checked when a study runs.
-    pub fn build(self) -> Result<SwitchingIntegrator> {
+    pub fn build(&self) -> Result<SwitchingIntegrator> {
         let mut binder = Binder::new();
         let drift = binder.process("drift", given("drift", &self.drift)?, Domain::Finite)?;
         let (levels, generator) = chain(&drift)?;
@@ -128,8 +128,11 @@ impl SwitchingIntegratorBuilder {
             binder.below(Side::Low.limit_key(), low.limit, Side::High.limit_key(), high.limit)?;
             control = Some([low, high]);
         }
-        let start =
-            self.start.map(|start| binder.number("start", &start, Domain::Finite)).transpose()?;
+        let start = self
+            .start
+            .as_ref()
+            .map(|start| binder.number("start", start, Domain::Finite))
+            .transpose()?;
         let slots = System { drift: levels, start, control };
 
         let method = match (self.method, &slots.control) {
@@ -143,7 +146,8 @@ impl SwitchingIntegratorBuilder {
         binder.identify(&[f64::from(method as u8)]);
         let moments = if slots.control.is_none() { &MOMENTS[..] } else { &[] };
         let signature = binder.finish("event-switching", METRICS.iter().chain(moments).copied())?;
-        let by_state = self.sides.map(|side| matches!(side.push, Some(Push::ByState(_))));
+        let by_state =
+            self.sides.each_ref().map(|side| matches!(side.push, Some(Push::ByState(_))));
         let ledger = Ledger::new(&slots);
         let model =
             SwitchingIntegrator { signature, drift, generator, slots, by_state, method, ledger };

@@ -1,6 +1,6 @@
 //! What only this model can find wrong with its input.
 
-use crate::event::EventKind;
+use crate::event::Event;
 
 /// A fault in a switching system or in its observed events. It comes inside an
 /// [`Error`](crate::Error), which names the key: see [`downcast_ref`](crate::Error::downcast_ref).
@@ -32,8 +32,8 @@ pub enum SwitchingError {
     NoLongRun,
     #[error("names state {state}, but there are only {states}, counted from 0")]
     UnknownState { state: usize, states: usize },
-    #[error("{kind:?} cannot happen here: control starts and stops by turns, on one side")]
-    OutOfTurn { kind: EventKind },
+    #[error("{event:?} cannot happen here: control starts and stops by turns, on one side")]
+    OutOfTurn { event: Event },
     #[error(
         "no gradient can be read from events before control has stopped twice in a known state"
     )]

@@ -6,7 +6,7 @@ use crate::system::Side;
 /// The five things that can happen to a switching integrator.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum EventKind {
+pub enum Event {
     /// The Markov chain moves to the state with this index, counted from zero.
     Switch(usize),
     /// x reaches this side's limit, and control starts.
@@ -15,23 +15,15 @@ pub enum EventKind {
     ControlStops(Side),
 }
 
-/// One event of a path, simulated or observed. Between two events x moves in a straight line.
+/// An event, and what was measured at it. Between two events x moves in a straight line.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Event {
+pub struct Observation {
     /// When it happened.
     pub time: f64,
-    /// The level at that time.
-    pub x: f64,
     /// What happened.
-    pub kind: EventKind,
-}
-
-impl Event {
-    /// An event of `kind` at `time`, with the level at `x`.
-    pub fn new(time: f64, x: f64, kind: EventKind) -> Self {
-        Event { time, x, kind }
-    }
+    pub event: Event,
+    /// The level x.
+    pub level: f64,
 }
 
 /// A straight stretch of a path.
@@ -64,7 +56,7 @@ pub(crate) trait Listener {
     fn segment(&mut self, _segment: &Segment, _leg: &Integrals) {}
 
     /// `state` is the Markov state before the event.
-    fn event(&mut self, _event: Event, _state: usize, _leg: &Integrals) {}
+    fn event(&mut self, _seen: Observation, _state: usize, _leg: &Integrals) {}
 }
 
 impl Listener for () {}

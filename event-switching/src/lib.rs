@@ -46,7 +46,7 @@ mod walk;
 
 pub use builder::{Push, SwitchingIntegratorBuilder};
 pub use error::SwitchingError;
-pub use event::{Event, EventKind};
+pub use event::{Event, Observation};
 pub use grid::{Grid, GridPoint};
 pub use ipa_core::prelude::*;
 pub use model::{Method, SwitchingIntegrator};

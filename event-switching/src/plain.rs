@@ -2,7 +2,7 @@
 
 use ipa_core::model::Slot;
 
-use crate::event::{Event, EventKind, Listener, Segment};
+use crate::event::{Event, Listener, Observation, Segment};
 use crate::integrals::Integrals;
 use crate::system::System;
 
@@ -61,11 +61,11 @@ impl Listener for Plain<'_> {
     }
 
     #[inline(always)]
-    fn event(&mut self, event: Event, state: usize, _: &Integrals) {
-        let (side, starts) = match event.kind {
-            EventKind::Switch(_) => return,
-            EventKind::ControlStarts(side) => (side, true),
-            EventKind::ControlStops(side) => (side, false),
+    fn event(&mut self, seen: Observation, state: usize, _: &Integrals) {
+        let (side, starts) = match seen.event {
+            Event::Switch(_) => return,
+            Event::ControlStarts(side) => (side, true),
+            Event::ControlStops(side) => (side, false),
         };
         let (Some(slots), Some(control)) = (&self.slots.control, &self.system.control) else {
             return;
@@ -79,7 +79,7 @@ impl Listener for Plain<'_> {
             (slots.stop, controller.stop, pushed, drift, push * push)
         };
         // An event that a change of values forced happens at a fixed time.
-        if event.x != level {
+        if seen.level != level {
             return;
         }
         for (parameter, perturbation) in self.perturbations.iter_mut().enumerate() {

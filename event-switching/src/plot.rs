@@ -3,7 +3,7 @@
 use ipa_core::Result;
 use ipa_core::model::Tally;
 
-use crate::event::{Event, Listener, Segment};
+use crate::event::{Listener, Observation, Segment};
 use crate::integrals::Integrals;
 use crate::system::{Side, System};
 use crate::walk::Walk;
@@ -49,7 +49,7 @@ impl Listener for Plot<'_> {
 
 /// A horizon that makes a good plot of `walk`, unless nothing ever happens on it.
 pub(crate) fn telling_horizon(mut walk: Walk, system: &System<f64>) -> Result<Option<f64>> {
-    let mut events: Vec<Event> = Vec::new();
+    let mut events: Vec<Observation> = Vec::new();
     walk.run(system, f64::MAX, &mut events)?;
-    Ok(events.get(TELLING_EVENTS).map(|event| event.time))
+    Ok(events.get(TELLING_EVENTS).map(|seen| seen.time))
 }

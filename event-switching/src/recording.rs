@@ -3,7 +3,7 @@
 use ipa_core::model::{Domain, Start, values_of};
 use ipa_core::{Error, Failure, Fault, Parameters, Point, Result};
 
-use crate::event::{Event, EventKind, Listener};
+use crate::event::{Event, Listener, Observation};
 use crate::integrals::Integrals;
 use crate::model::SwitchingIntegrator;
 use crate::walk::{BURST, Walk};
@@ -16,13 +16,13 @@ const PATIENCE: usize = 1 << 20;
 /// A whole path, from [`SwitchingIntegrator::record`].
 #[derive(Debug, Clone, PartialEq)]
 pub struct Recording {
-    events: Vec<Event>,
+    events: Vec<Observation>,
     end: Point,
 }
 
 impl Recording {
     /// Every event in order. The first is a switch at time 0 into the initial state.
-    pub fn events(&self) -> &[Event] {
+    pub fn events(&self) -> &[Observation] {
         &self.events
     }
 
@@ -35,7 +35,7 @@ impl Recording {
         let corner = |index: usize| {
             self.events
                 .get(index)
-                .map_or(self.end, |event| Point { time: event.time, value: event.x })
+                .map_or(self.end, |seen| Point { time: seen.time, value: seen.level })
         };
         let mut next = 1;
         let sample = |count: u64| {
@@ -63,7 +63,11 @@ impl SwitchingIntegrator {
         Domain::POSITIVE.check("horizon", horizon)?;
         let system = self.slots.map(|slot| slot.value(&values));
         let mut walk = Walk::new(self.drift.start(&Start::new(seed, 0, &values))?, system.origin());
-        let mut events = vec![Event::new(0.0, walk.x, EventKind::Switch(walk.drift.phase()))];
+        let mut events = vec![Observation {
+            time: 0.0,
+            event: Event::Switch(walk.drift.phase()),
+            level: walk.x,
+        }];
         while walk.run(&system, horizon, &mut events)? == BURST {
             if events.len() > PATIENCE {
                 keepable("horizon", "events", events.len() as f64 * horizon / walk.time)?;
@@ -83,8 +87,8 @@ fn keepable(key: &str, what: &'static str, found: f64) -> Result<()> {
     Ok(())
 }
 
-impl Listener for Vec<Event> {
-    fn event(&mut self, event: Event, _: usize, _: &Integrals) {
-        self.push(event);
+impl Listener for Vec<Observation> {
+    fn event(&mut self, seen: Observation, _: usize, _: &Integrals) {
+        self.push(seen);
     }
 }

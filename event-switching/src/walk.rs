@@ -3,7 +3,7 @@
 use ipa_core::Result;
 use ipa_core::model::Signal;
 
-use crate::event::{Event, EventKind, Listener, Segment};
+use crate::event::{Event, Listener, Observation, Segment};
 use crate::integrals::Integrals;
 use crate::system::{Side, System};
 
@@ -134,7 +134,7 @@ impl Walk {
             }
             self.drift.step()?;
             listener.event(
-                Event::new(time, from, EventKind::Switch(self.drift.phase())),
+                Observation { time, event: Event::Switch(self.drift.phase()), level: from },
                 state,
                 &leg,
             );
@@ -149,8 +149,12 @@ impl Walk {
 
     #[inline(always)]
     fn change_control(&mut self, crossed: Side, listener: &mut impl Listener) {
-        let kind = self.control.map_or(EventKind::ControlStarts(crossed), EventKind::ControlStops);
-        listener.event(Event::new(self.time, self.x, kind), self.drift.phase(), &self.leg);
+        let event = self.control.map_or(Event::ControlStarts(crossed), Event::ControlStops);
+        listener.event(
+            Observation { time: self.time, event, level: self.x },
+            self.drift.phase(),
+            &self.leg,
+        );
         if self.control.take().is_some() {
             self.earlier += std::mem::take(&mut self.leg);
         } else {

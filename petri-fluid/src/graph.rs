@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use ipa_core::{Error, Fault, Result};
+
 use crate::error::NetError;
 
 /// The most transitions and places, together, that a graph may have.
@@ -25,7 +27,7 @@ pub struct PlaceId(pub(crate) usize);
 ///
 /// let graph = EventGraph::new(["cut", "weld"], [("stock", "cut", "weld")])?;
 /// assert!(graph.place("stock").is_some());
-/// # Ok::<(), petri_fluid::NetError>(())
+/// # Ok::<(), petri_fluid::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct EventGraph {
@@ -51,6 +53,13 @@ impl EventGraph {
     /// If there is no transition, a name is blank or repeated among the transitions or among the
     /// places, a place names an unknown transition, or there are over ten million nodes.
     pub fn new<S: AsRef<str>>(
+        transitions: impl IntoIterator<Item = S>,
+        places: impl IntoIterator<Item = (S, S, S)>,
+    ) -> Result<Self> {
+        Self::named(transitions, places).map_err(|error| Error::input("graph", Fault::model(error)))
+    }
+
+    pub(crate) fn named<S: AsRef<str>>(
         transitions: impl IntoIterator<Item = S>,
         places: impl IntoIterator<Item = (S, S, S)>,
     ) -> Result<Self, NetError> {

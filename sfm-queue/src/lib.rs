@@ -20,10 +20,10 @@
 //! # Ok::<(), sfm_queue::Error>(())
 //! ```
 //!
-//! [`Estimator`] gives the same derivatives from the events of a real system, and [`buffer`] lets
-//! another model build on this one.
+//! [`Estimator`] gives the same derivatives from the events of a real system.
 
 mod automaton;
+#[doc(hidden)]
 pub mod buffer;
 mod estimator;
 mod queue;

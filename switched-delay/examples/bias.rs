@@ -13,7 +13,7 @@ fn main() -> Result<()> {
             "The input alternates between 1.5 and {low}. The distance's slope in the threshold:"
         );
         let input = Process::markov([1.5, low], [[-1.0, 1.0], [1.0, -1.0]]);
-        for method in [Method::Ipa, Method::Auto] {
+        for method in [Method::Ipa, Method::Best] {
             let system = plant
                 .clone()
                 .input(input.clone())

@@ -43,7 +43,7 @@ pub(crate) struct Inputs {
 pub enum Method {
     /// IPA where it is unbiased, and differences on common random numbers where it is not.
     #[default]
-    Auto,
+    Best,
     /// IPA always, with a warning where it is biased.
     Ipa,
 }
@@ -107,7 +107,7 @@ impl SwitchedDelay {
     }
 
     fn doubt(&self, values: &[f64]) -> Option<Warning> {
-        if self.method == Method::Auto && self.is_sampled() {
+        if self.method == Method::Best && self.is_sampled() {
             return None;
         }
         let place = (0..values.len())
@@ -144,7 +144,7 @@ impl Model for SwitchedDelay {
     }
 
     fn needs_differences(&self, parameter: usize, values: &[f64]) -> bool {
-        self.method == Method::Auto
+        self.method == Method::Best
             && self.is_sampled()
             && self.inputs.reversal(parameter, values).is_some()
     }

@@ -2,14 +2,14 @@
 
 use std::{mem, ops::RangeInclusive};
 
-use ipa_core::Error;
+use ipa_core::Result;
 
 use crate::{
     TaskMetrics,
     metrics::Totals,
     settings,
     station::Station,
-    task::{Batch, Gate, Task, TaskError},
+    task::{Batch, Gate, Task},
 };
 
 /// How many tasks pass between two looks at whether paths have met again.
@@ -50,7 +50,7 @@ impl FinitePerturbation {
     ///
     /// # Errors
     /// If there is no server, or the range is empty or holds more than 4,096 capacities.
-    pub fn new(servers: usize, capacities: RangeInclusive<usize>) -> Result<Self, Error> {
+    pub fn new(servers: usize, capacities: RangeInclusive<usize>) -> Result<Self> {
         let count = settings::count_capacities("capacities", &capacities)?;
         let lanes = Lanes::new(settings::servers(servers)?, *capacities.start(), count);
         Ok(Self { gate: Gate::OPEN, lanes })
@@ -60,7 +60,7 @@ impl FinitePerturbation {
     ///
     /// # Errors
     /// If a time is out of range, or the task arrived before the last.
-    pub fn observe(&mut self, task: Task) -> Result<(), TaskError> {
+    pub fn observe(&mut self, task: Task) -> Result<()> {
         self.gate.pass(&task)?;
         self.lanes.serve(task.as_batch());
         Ok(())

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use ipa_core::{Error, model::Domain};
+use ipa_core::{Result, model::Domain};
 
 use crate::{
     TaskMetrics,
@@ -71,7 +71,7 @@ impl FluidRules {
     ///
     /// # Errors
     /// If there is no server.
-    pub fn new(servers: usize) -> Result<Self, Error> {
+    pub fn new(servers: usize) -> Result<Self> {
         Ok(Self {
             gate: Gate::OPEN,
             servers: settings::servers(servers)? as f64,
@@ -92,7 +92,7 @@ impl FluidRules {
     ///
     /// # Errors
     /// If it is 0.
-    pub fn rate_window(self, tasks: usize) -> Result<Self, Error> {
+    pub fn rate_window(self, tasks: usize) -> Result<Self> {
         Ok(Self { drift: MovingMean::new(settings::at_least_one("rate_window", tasks)?), ..self })
     }
 
@@ -101,7 +101,7 @@ impl FluidRules {
     ///
     /// # Errors
     /// Unless it is positive and finite.
-    pub fn damping(mut self, rate: f64) -> Result<Self, Error> {
+    pub fn damping(mut self, rate: f64) -> Result<Self> {
         self.damping = Some(Domain::POSITIVE.check("damping", rate)?);
         Ok(self)
     }
@@ -110,9 +110,9 @@ impl FluidRules {
     ///
     /// # Errors
     /// If a time is out of range, or the task arrived before the last.
-    pub fn served(&mut self, task: Task, wait: f64) -> Result<(), TaskError> {
+    pub fn served(&mut self, task: Task, wait: f64) -> Result<()> {
         if !is_duration(wait) {
-            return Err(TaskError::Wait(wait));
+            return Err(TaskError::Wait(wait).into());
         }
         self.gate.pass(&task)?;
         Observer::served(self, task, wait);
@@ -123,7 +123,7 @@ impl FluidRules {
     ///
     /// # Errors
     /// If the time is not finite, or the task arrived before the last.
-    pub fn lost(&mut self, arrival: f64) -> Result<(), TaskError> {
+    pub fn lost(&mut self, arrival: f64) -> Result<()> {
         let task = Task::new(arrival, 0.0);
         self.gate.pass(&task)?;
         Observer::lost(self, task);

@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use ipa_core::Error;
+use ipa_core::Result;
 
 use crate::{
     TaskMetrics,
@@ -47,7 +47,7 @@ impl Lindley {
     ///
     /// # Errors
     /// If there is no server or no parameter.
-    pub fn new(servers: usize, capacity: Option<usize>, parameters: usize) -> Result<Self, Error> {
+    pub fn new(servers: usize, capacity: Option<usize>, parameters: usize) -> Result<Self> {
         let station = Station::new(settings::servers(servers)?, capacity.unwrap_or(UNLIMITED));
         let parameters = settings::at_least_one("parameters", parameters)?;
         Ok(Self { gate: Gate::OPEN, directions: vec![Direction::new(station); parameters] })
@@ -59,13 +59,13 @@ impl Lindley {
     /// # Errors
     /// If a time is out of range, the task arrived before the last, or the derivatives are not
     /// finite and one for each parameter.
-    pub fn observe(&mut self, task: Task, service_slopes: &[f64]) -> Result<(), TaskError> {
+    pub fn observe(&mut self, task: Task, service_slopes: &[f64]) -> Result<()> {
         let (expected, found) = (self.directions.len(), service_slopes.len());
         if found != expected {
-            return Err(TaskError::SlopeCount { expected, found });
+            return Err(TaskError::SlopeCount { expected, found }.into());
         }
         if let Some(&slope) = service_slopes.iter().find(|slope| !slope.is_finite()) {
-            return Err(TaskError::Slope(slope));
+            return Err(TaskError::Slope(slope).into());
         }
         self.gate.pass(&task)?;
         for (direction, &slope) in self.directions.iter_mut().zip(service_slopes) {
@@ -125,7 +125,7 @@ impl FiniteLindley {
     ///
     /// # Errors
     /// If there is no server.
-    pub fn new(servers: usize, capacity: Option<usize>) -> Result<Self, Error> {
+    pub fn new(servers: usize, capacity: Option<usize>) -> Result<Self> {
         let station = Station::new(settings::servers(servers)?, capacity.unwrap_or(UNLIMITED));
         let path = (station, Totals::default());
         Ok(Self { gate: Gate::OPEN, nominal: path.clone(), perturbed: path })
@@ -136,7 +136,7 @@ impl FiniteLindley {
     /// # Errors
     /// If a time is out of range, the changed service time included, or the task arrived before
     /// the last.
-    pub fn observe(&mut self, task: Task, service_change: f64) -> Result<(), TaskError> {
+    pub fn observe(&mut self, task: Task, service_change: f64) -> Result<()> {
         let changed = Task { service: task.service + service_change, ..task };
         changed.check()?;
         self.gate.pass(&task)?;

@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 
 use deadline_tasks::{Controller, ControllerBuilder, Stream, TaskError, Ticket};
 
+use crate::support::refusal;
+
 use crate::{
     reference::{markovian, markovian_lateness},
     support::refused_key,
@@ -86,9 +88,9 @@ fn a_full_system_turns_tasks_away_until_one_leaves() {
     assert!(third.is_none());
     controller.depart(second.unwrap(), 1.5).unwrap();
     assert!(controller.arrive(3.0, None).unwrap().is_some());
-    assert_eq!(controller.depart(first.unwrap(), -1.0), Err(TaskError::Service(-1.0)));
+    assert_eq!(refusal(controller.depart(first.unwrap(), -1.0)), TaskError::Service(-1.0));
     assert_eq!(controller.in_system(), 1);
-    assert!(matches!(controller.arrive(2.5, None), Err(TaskError::OutOfOrder { .. })));
+    assert!(matches!(refusal(controller.arrive(2.5, None)), TaskError::OutOfOrder { .. }));
 }
 
 #[test]

@@ -4,6 +4,8 @@ use approx::assert_relative_eq;
 use deadline_tasks::{
     Distribution, FinitePerturbation, LogRow, Process, Study, Task, TaskError, TaskLog, TaskQueue,
 };
+
+use crate::support::refusal;
 use proptest::prelude::*;
 
 use crate::{
@@ -85,12 +87,15 @@ fn a_reset_keeps_the_tasks_in_the_system() {
 fn bad_tasks_are_refused_and_leave_no_mark() {
     let mut estimator = FinitePerturbation::new(1, 1..=1).unwrap();
     estimator.observe(Task::new(3.0, 1.0)).unwrap();
-    assert!(matches!(estimator.observe(Task::new(2.0, 1.0)), Err(TaskError::OutOfOrder { .. })));
-    assert!(matches!(estimator.observe(Task::new(f64::NAN, 1.0)), Err(TaskError::Arrival(_))));
-    assert_eq!(estimator.observe(Task::new(9.0, -1.0)), Err(TaskError::Service(-1.0)));
+    assert!(matches!(
+        refusal(estimator.observe(Task::new(2.0, 1.0))),
+        TaskError::OutOfOrder { .. }
+    ));
+    assert!(matches!(refusal(estimator.observe(Task::new(f64::NAN, 1.0))), TaskError::Arrival(_)));
+    assert_eq!(refusal(estimator.observe(Task::new(9.0, -1.0))), TaskError::Service(-1.0));
     assert_eq!(
-        estimator.observe(Task::new(9.0, 1.0).deadline(-1.0)),
-        Err(TaskError::Deadline(-1.0))
+        refusal(estimator.observe(Task::new(9.0, 1.0).deadline(-1.0))),
+        TaskError::Deadline(-1.0)
     );
     estimator.observe(Task::new(3.5, 1.0)).unwrap();
     assert_eq!(estimator.metrics(1).unwrap().loss, 0.5);

@@ -24,7 +24,7 @@ fn each_rule_counts_what_it_should() {
     // With β = 1/2, the stay grows by 1 at α = 1, and then shrinks by 1 at α = 1/3.
     let crossing = |rate: f64| rate / (0.2 + (rate - 0.5).abs());
     assert_relative_eq!(gradient.late, (crossing(1.0) + crossing(1.0 / 3.0)) / 7.0);
-    assert_eq!(rules.served(task(7.0), -1.0), Err(TaskError::Wait(-1.0)));
+    assert_eq!(refusal(rules.served(task(7.0), -1.0)), TaskError::Wait(-1.0));
 }
 
 #[test]

@@ -4,6 +4,8 @@ use approx::assert_relative_eq;
 use deadline_tasks::{
     Distribution, FiniteLindley, Gradient, Lindley, Study, Task, TaskError, TaskMethod, TaskQueue,
 };
+
+use crate::support::refusal;
 use proptest::prelude::*;
 
 use crate::{
@@ -162,12 +164,12 @@ fn a_deadline_takes_differences_or_warns() {
 fn the_estimator_owns_up_to_losses_and_refuses_bad_slopes() {
     let mut estimator = Lindley::new(1, Some(1), 1).unwrap();
     assert!(matches!(
-        estimator.observe(Task::new(0.0, 1.0), &[]),
-        Err(TaskError::SlopeCount { .. })
+        refusal(estimator.observe(Task::new(0.0, 1.0), &[])),
+        TaskError::SlopeCount { .. }
     ));
     assert!(matches!(
-        estimator.observe(Task::new(0.0, 1.0), &[f64::NAN]),
-        Err(TaskError::Slope(_))
+        refusal(estimator.observe(Task::new(0.0, 1.0), &[f64::NAN])),
+        TaskError::Slope(_)
     ));
     estimator.observe(Task::new(0.0, 1.0), &[1.0]).unwrap();
     assert!(!estimator.is_biased());

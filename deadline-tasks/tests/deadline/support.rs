@@ -1,6 +1,8 @@
 //! What several tests need.
 
-use deadline_tasks::{Error, Estimate, Model, Parameters, Study, Summary, TaskMetrics, Warning};
+use deadline_tasks::{
+    Error, Estimate, Model, Parameters, Study, Summary, TaskError, TaskMetrics, Warning,
+};
 use proptest::test_runner::{Config, RngSeed};
 
 pub(crate) const TASK_METRICS: [&str; 4] = ["loss", "late", "tardiness", "sojourn"];
@@ -57,4 +59,9 @@ pub(crate) fn refused_key<T: std::fmt::Debug>(result: Result<T, Error>) -> Strin
         Error::Input { key, .. } => key,
         other => panic!("not a fault in the input: {other}"),
     }
+}
+
+#[track_caller]
+pub(crate) fn refusal<T: std::fmt::Debug>(result: Result<T, Error>) -> TaskError {
+    *result.unwrap_err().downcast_ref().expect("a task's fault")
 }

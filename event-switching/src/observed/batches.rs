@@ -3,7 +3,7 @@
 use ipa_core::model::{Model, Path, Signature, Start, Tally};
 use ipa_core::{Result, Warning};
 
-use crate::event::{EventKind, Segment};
+use crate::event::{Event, Segment};
 use crate::integrals::Integrals;
 use crate::model::SwitchingIntegrator;
 use crate::potentials::{PATHS, TIME};
@@ -64,10 +64,10 @@ impl Batches {
     }
 
     /// Counts a segment and the event that ends it, and lends the ledger's sums.
-    pub(super) fn note(&mut self, segment: &Segment, end: EventKind) -> &mut [f64] {
+    pub(super) fn note(&mut self, segment: &Segment, end: Event) -> &mut [f64] {
         let row = &mut self.open.switches[segment.state * self.states..];
         row[segment.state] += segment.duration;
-        if let EventKind::Switch(to) = end
+        if let Event::Switch(to) = end
             && to != segment.state
         {
             row[to] += 1.0;

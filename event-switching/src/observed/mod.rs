@@ -6,7 +6,7 @@ use ipa_core::model::{Domain, values_of};
 use ipa_core::{Error, Fault, Parameters, Result, Study, Summary, Warning};
 
 use crate::error::SwitchingError;
-use crate::event::{Event, EventKind, Listener, Segment};
+use crate::event::{Event, Listener, Observation, Segment};
 use crate::integrals::Integrals;
 use crate::model::SwitchingIntegrator;
 use crate::potentials::{Gatherer, Leg};
@@ -34,8 +34,8 @@ const MISFIT: f64 = 0.02;
 /// let log = model.record(&parameters, 100_000.0, 1)?;
 ///
 /// let mut estimator = Estimator::new(&model, &parameters)?.estimate_generator();
-/// for &event in log.events() {
-///     estimator.observe(event)?;
+/// for &observation in log.events() {
+///     estimator.observe(observation)?;
 /// }
 /// println!("{}", estimator.summary()?.slope("state_energy", "stop")?);
 /// # Ok::<(), event_switching::Error>(())
@@ -48,7 +48,7 @@ pub struct Estimator<'a> {
     controllers: [Controller<f64>; 2],
     weights: Vec<(String, f64)>,
     estimates_generator: bool,
-    last: Option<Event>,
+    last: Option<Observation>,
     state: Option<usize>,
     control: Option<Side>,
     /// Whether `control` is known, as it is from its first start or stop.
@@ -131,15 +131,15 @@ impl<'a> Estimator<'a> {
     }
 
     /// Takes the next event. One that is refused changes nothing.
-    pub fn observe(&mut self, event: Event) -> Result<()> {
-        self.check(event)?;
+    pub fn observe(&mut self, seen: Observation) -> Result<()> {
+        self.check(seen)?;
         if let (Some(last), Some(state)) = (self.last, self.state) {
-            self.gather(last, event, state);
+            self.gather(last, seen, state);
         }
-        match event.kind {
-            EventKind::Switch(state) => self.state = Some(state),
-            EventKind::ControlStarts(side) => (self.control, self.oriented) = (Some(side), true),
-            EventKind::ControlStops(side) => {
+        match seen.event {
+            Event::Switch(state) => self.state = Some(state),
+            Event::ControlStarts(side) => (self.control, self.oriented) = (Some(side), true),
+            Event::ControlStops(side) => {
                 (self.control, self.oriented) = (None, true);
                 self.leg = self.state.map(|state| OpenLeg {
                     leg: Leg::from_stop(&self.model.ledger, side, state),
@@ -147,7 +147,7 @@ impl<'a> Estimator<'a> {
                 });
             }
         }
-        self.last = Some(event);
+        self.last = Some(seen);
         Ok(())
     }
 
@@ -164,46 +164,46 @@ impl<'a> Estimator<'a> {
             .estimate()
     }
 
-    fn check(&self, event: Event) -> Result<()> {
+    fn check(&self, seen: Observation) -> Result<()> {
         let earliest = self.last.map_or(Domain::Finite, |last| Domain::AtLeast(last.time));
-        earliest.check("event.time", event.time)?;
-        Domain::Finite.check("event.x", event.x)?;
-        let (kind, states) = (event.kind, self.drift.len());
-        let fault = match kind {
-            EventKind::Switch(state) if state >= states => {
+        earliest.check("time", seen.time)?;
+        Domain::Finite.check("level", seen.level)?;
+        let (event, states) = (seen.event, self.drift.len());
+        let fault = match event {
+            Event::Switch(state) if state >= states => {
                 SwitchingError::UnknownState { state, states }
             }
-            EventKind::ControlStarts(_) if self.control.is_some() => {
-                SwitchingError::OutOfTurn { kind }
+            Event::ControlStarts(_) if self.control.is_some() => {
+                SwitchingError::OutOfTurn { event }
             }
-            EventKind::ControlStops(side) if self.oriented && self.control != Some(side) => {
-                SwitchingError::OutOfTurn { kind }
+            Event::ControlStops(side) if self.oriented && self.control != Some(side) => {
+                SwitchingError::OutOfTurn { event }
             }
             _ => return Ok(()),
         };
-        Err(fault.at("event.kind"))
+        Err(fault.at("event"))
     }
 
-    fn gather(&mut self, last: Event, event: Event, state: usize) {
+    fn gather(&mut self, last: Observation, seen: Observation, state: usize) {
         let Some(OpenLeg { leg, integrals }) = &mut self.leg else {
             return;
         };
         let control = self.control.map(|side| (side, self.controllers[side as usize].push[state]));
-        let duration = event.time - last.time;
-        let segment = Segment { state, control, duration, from: last.x, to: event.x };
-        let sums = self.batches.note(&segment, event.kind);
+        let duration = seen.time - last.time;
+        let segment = Segment { state, control, duration, from: last.level, to: seen.level };
+        let sums = self.batches.note(&segment, seen.event);
         let mut gatherer = Gatherer { ledger: &self.model.ledger, leg, sums };
         gatherer.segment(&segment, integrals);
         segment.add_to(integrals);
-        gatherer.event(event, state, integrals);
+        gatherer.event(seen, state, integrals);
 
         let travel = duration
             * (self.drift[state] + control.map_or(0.0, |(side, push)| side.inward() * push));
-        self.fit.travel_error += (event.x - last.x - travel).abs();
+        self.fit.travel_error += (seen.level - last.level - travel).abs();
         self.fit.travel += travel.abs();
-        if let EventKind::ControlStops(side) = event.kind {
+        if let Event::ControlStops(side) = seen.event {
             let controller = &self.controllers[side as usize];
-            self.fit.stop_error += (event.x - controller.stop).abs();
+            self.fit.stop_error += (seen.level - controller.stop).abs();
             self.fit.stop_distance += (controller.limit - controller.stop).abs();
             self.batches.close_leg(*integrals);
         }

@@ -1,7 +1,7 @@
 //! Turns a path's segments and events into the estimator's sums.
 
 use super::{EXPOSED, EXPOSED_AT_STOP, EXPOSED_X, Ledger};
-use crate::event::{Event, EventKind, Listener, Segment};
+use crate::event::{Event, Listener, Observation, Segment};
 use crate::integrals::{INTEGRALS, Integrals};
 use crate::system::Side;
 
@@ -65,8 +65,8 @@ impl Listener for Gatherer<'_> {
     }
 
     #[inline(always)]
-    fn event(&mut self, event: Event, state: usize, leg: &Integrals) {
-        let EventKind::ControlStops(side) = event.kind else {
+    fn event(&mut self, seen: Observation, state: usize, leg: &Integrals) {
+        let Event::ControlStops(side) = seen.event else {
             return;
         };
         let ledger = self.ledger;

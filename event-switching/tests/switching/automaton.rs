@@ -1,7 +1,7 @@
 //! The same system as a core automaton, which must follow the same paths.
 
 use approx::assert_relative_eq;
-use event_switching::{EventKind, Method, Process, Side};
+use event_switching::{Event, Method, Process, Side};
 use ipa_core::automaton::{
     Automaton, Constant, Engine, Feed, Guards, Jump, Metric, Now, Parts, Rates, Scalar, State,
 };
@@ -31,9 +31,9 @@ struct Integrator {
 
 impl Automaton for Integrator {
     type Mode = Option<Side>;
-    type Event = EventKind;
+    type Event = Event;
 
-    fn start<S: Scalar>(&self, now: &Now<S>, next: &mut Jump<S, EventKind>) -> Option<Side> {
+    fn start<S: Scalar>(&self, now: &Now<S>, next: &mut Jump<S, Event>) -> Option<Side> {
         next[self.x] = (now[self.low.stop] + now[self.high.stop]) * 0.5;
         None
     }
@@ -53,23 +53,16 @@ impl Automaton for Integrator {
         rate[controller.energy] = push * push;
     }
 
-    fn guards<S: Scalar>(
-        &self,
-        mode: &Option<Side>,
-        now: &Now<S>,
-        watch: &mut Guards<S, EventKind>,
-    ) {
+    fn guards<S: Scalar>(&self, mode: &Option<Side>, now: &Now<S>, watch: &mut Guards<S, Event>) {
         let above = |level: Constant| now[self.x] - now[level];
         match *mode {
             None => {
-                watch.falling(EventKind::ControlStarts(Side::Low), above(self.low.limit));
-                watch.rising(EventKind::ControlStarts(Side::High), above(self.high.limit));
+                watch.falling(Event::ControlStarts(Side::Low), above(self.low.limit));
+                watch.rising(Event::ControlStarts(Side::High), above(self.high.limit));
             }
-            Some(side @ Side::Low) => {
-                watch.rising(EventKind::ControlStops(side), above(self.low.stop))
-            }
+            Some(side @ Side::Low) => watch.rising(Event::ControlStops(side), above(self.low.stop)),
             Some(side @ Side::High) => {
-                watch.falling(EventKind::ControlStops(side), above(self.high.stop))
+                watch.falling(Event::ControlStops(side), above(self.high.stop))
             }
         }
     }
@@ -77,12 +70,12 @@ impl Automaton for Integrator {
     fn jump<S: Scalar>(
         &self,
         _: &Option<Side>,
-        event: EventKind,
+        event: Event,
         _: &Now<S>,
-        _: &mut Jump<S, EventKind>,
+        _: &mut Jump<S, Event>,
     ) -> Option<Side> {
         match event {
-            EventKind::ControlStarts(side) => Some(side),
+            Event::ControlStarts(side) => Some(side),
             _ => None,
         }
     }
@@ -145,8 +138,8 @@ fn events_agree_one_by_one() {
     assert_eq!(recording.events().len() - 1, run.events().len());
     for (closed, general) in recording.events()[1..].iter().zip(run.events()) {
         assert_relative_eq!(closed.time, general.time.value(), max_relative = 1e-9);
-        match closed.kind {
-            EventKind::Switch(_) => assert_eq!(general.name, "drift"),
+        match closed.event {
+            Event::Switch(_) => assert_eq!(general.name, "drift"),
             kind => assert_eq!(general.name, format!("{kind:?}")),
         }
     }

@@ -1,13 +1,13 @@
 //! The estimator on a stream of events.
 
 use event_switching::{
-    Error, Estimator, Event, EventKind, Fault, Method, Process, Side, Summary, SwitchingError,
+    Error, Estimator, Event, Fault, Method, Observation, Process, Side, Summary, SwitchingError,
     Warning,
 };
 
 use crate::fixtures::*;
 
-fn events(case: &Case, horizon: f64, seed: u64) -> Vec<Event> {
+fn events(case: &Case, horizon: f64, seed: u64) -> Vec<Observation> {
     case.model(Method::Potentials)
         .record(&case.parameters, horizon, seed)
         .unwrap()
@@ -15,7 +15,7 @@ fn events(case: &Case, horizon: f64, seed: u64) -> Vec<Event> {
         .to_vec()
 }
 
-fn read(estimator: Estimator, events: &[Event]) -> Summary {
+fn read(estimator: Estimator, events: &[Observation]) -> Summary {
     let mut estimator = estimator.cost("state_energy", 1.0).cost("control_energy", 1.0);
     events.iter().for_each(|&event| estimator.observe(event).unwrap());
     estimator.summary().unwrap()
@@ -30,7 +30,7 @@ fn events_from_anywhere_in_a_path_give_the_gradient() {
     let case = Case::four_states([7.0, -4.0, 5.0, -2.0]);
     let (model, events) = (case.model(Method::Potentials), events(&case, 2e4, 1));
     let under_control =
-        events.iter().position(|event| event.kind == EventKind::ControlStarts(Side::High)).unwrap();
+        events.iter().position(|seen| seen.event == Event::ControlStarts(Side::High)).unwrap();
     let summary =
         read(Estimator::new(&model, &case.parameters).unwrap(), &events[under_control + 1..]);
     assert_agree(&summary, &case.exact());
@@ -70,17 +70,18 @@ fn a_restart_takes_up_new_settings() {
     let mut estimator = Estimator::new(&model, &before.parameters).unwrap();
     let mut earlier = events(&before, 1000.0, 1);
     earlier.truncate(
-        earlier.iter().rposition(|event| matches!(event.kind, EventKind::ControlStops(_))).unwrap()
-            + 1,
+        earlier.iter().rposition(|seen| matches!(seen.event, Event::ControlStops(_))).unwrap() + 1,
     );
     earlier.into_iter().for_each(|event| estimator.observe(event).unwrap());
     assert!(estimator.legs() > 100);
 
     estimator.restart(&after.parameters).unwrap();
     assert_eq!(estimator.legs(), 0);
-    let later = events(&after, 1e5, 2)
-        .into_iter()
-        .map(|event| Event::new(event.time + 1000.0, event.x, event.kind));
+    let later = events(&after, 1e5, 2).into_iter().map(|seen| Observation {
+        time: seen.time + 1000.0,
+        event: seen.event,
+        level: seen.level,
+    });
     let summary = read(estimator, &later.collect::<Vec<_>>());
     assert_agree(&summary, &after.exact());
     assert!(!doubts_the_model(&summary));
@@ -101,19 +102,24 @@ fn refuses_impossible_events_and_goes_on() {
     let case = Case::two_states();
     let model = case.model(Method::Potentials);
     let mut estimator = Estimator::new(&model, &case.parameters).unwrap();
-    estimator.observe(Event::new(1.0, 10.0, EventKind::ControlStarts(Side::High))).unwrap();
-    for (time, x, kind, complaint) in [
-        (0.5, 9.0, EventKind::Switch(0), "event.time"),
-        (f64::NAN, 9.0, EventKind::Switch(0), "event.time"),
-        (2.0, f64::INFINITY, EventKind::Switch(0), "event.x"),
-        (2.0, 9.0, EventKind::Switch(2), "names state 2"),
-        (2.0, 9.0, EventKind::ControlStarts(Side::Low), "by turns"),
-        (2.0, 9.0, EventKind::ControlStops(Side::Low), "by turns"),
+    estimator
+        .observe(Observation { time: 1.0, event: Event::ControlStarts(Side::High), level: 10.0 })
+        .unwrap();
+    for (time, level, event, complaint) in [
+        (0.5, 9.0, Event::Switch(0), "time"),
+        (f64::NAN, 9.0, Event::Switch(0), "time"),
+        (2.0, f64::INFINITY, Event::Switch(0), "level"),
+        (2.0, 9.0, Event::Switch(2), "names state 2"),
+        (2.0, 9.0, Event::ControlStarts(Side::Low), "by turns"),
+        (2.0, 9.0, Event::ControlStops(Side::Low), "by turns"),
     ] {
-        let message = estimator.observe(Event::new(time, x, kind)).unwrap_err().to_string();
+        let message =
+            estimator.observe(Observation { time, event, level }).unwrap_err().to_string();
         assert!(message.contains(complaint), "{message}");
     }
-    estimator.observe(Event::new(1.5, 8.0, EventKind::ControlStops(Side::High))).unwrap();
+    estimator
+        .observe(Observation { time: 1.5, event: Event::ControlStops(Side::High), level: 8.0 })
+        .unwrap();
     assert_eq!(estimator.summary().unwrap_err().downcast_ref(), Some(&SwitchingError::NoLeg));
 }
 

@@ -2,8 +2,7 @@
 
 use approx::assert_relative_eq;
 use event_switching::{
-    EventKind, Gradient, Method, Number, Parameters, Process, Side, Study, SwitchingIntegrator,
-    Warning,
+    Event, Gradient, Method, Number, Parameters, Process, Side, Study, SwitchingIntegrator, Warning,
 };
 
 use crate::fixtures::*;
@@ -17,10 +16,9 @@ fn a_sawtooth_has_exact_events_integrals_and_samples() {
     let case = sawtooth();
     let recording = case.model(Method::Potentials).record(&case.parameters, 3.0, 0).unwrap();
     let events: Vec<_> =
-        recording.events().iter().map(|event| (event.time, event.x, event.kind)).collect();
-    let (starts, stops) =
-        (EventKind::ControlStarts(Side::High), EventKind::ControlStops(Side::High));
-    assert_eq!(events, [(0.0, 1.0, EventKind::Switch(0)), (1.5, 4.0, starts), (2.5, 1.0, stops)]);
+        recording.events().iter().map(|seen| (seen.time, seen.level, seen.event)).collect();
+    let (starts, stops) = (Event::ControlStarts(Side::High), Event::ControlStops(Side::High));
+    assert_eq!(events, [(0.0, 1.0, Event::Switch(0)), (1.5, 4.0, starts), (2.5, 1.0, stops)]);
     let samples: Vec<_> =
         recording.sampled(0.75).unwrap().iter().map(|point| point.value).collect();
     assert_eq!(samples, [1.0, 2.5, 4.0, 1.75, 2.0]);

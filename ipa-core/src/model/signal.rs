@@ -34,6 +34,7 @@ pub struct SignalSlope {
 
 /// The derivatives in one parameter of some of the pieces that [`Signal::fill`] wrote down.
 #[derive(Debug, Clone, Copy)]
+#[doc(hidden)]
 #[non_exhaustive]
 pub struct SlopeRun<'a> {
     /// The parameter's index in the signature.
@@ -194,6 +195,7 @@ impl Signal {
     /// steps past them. It gives their number, and hands their derivatives to `slopes`.
     ///
     /// The pieces are those that [`step`](Self::step) gives, at a fraction of the cost.
+    #[doc(hidden)]
     #[inline]
     pub fn fill(
         &mut self,

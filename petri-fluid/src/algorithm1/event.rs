@@ -1,6 +1,6 @@
 //! The events that Algorithm 1 takes, and how a list of them can be wrong.
 
-use thiserror::Error;
+use ipa_core::{Error, Fault};
 
 use crate::graph::{PlaceId, TransitionId};
 
@@ -57,7 +57,9 @@ pub enum Event<'a> {
 }
 
 /// Why [`Estimator`](crate::Estimator) refused an event. It is left as it was.
-#[derive(Clone, Debug, Error, PartialEq)]
+///
+/// [`Error::downcast_ref`] finds it inside an [`Error`].
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum EventError {
     /// Events must come in the order of their times, from 0.
@@ -107,4 +109,10 @@ pub enum EventError {
         /// The place.
         place: String,
     },
+}
+
+impl From<EventError> for Error {
+    fn from(error: EventError) -> Self {
+        Error::input("event", Fault::model(error))
+    }
 }

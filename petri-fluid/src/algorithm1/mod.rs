@@ -5,6 +5,8 @@ mod event;
 
 use std::collections::BTreeSet;
 
+use ipa_core::Result;
+
 pub(crate) use accumulators::Accumulators;
 pub use event::{Event, EventError};
 
@@ -42,7 +44,7 @@ use crate::graph::{EventGraph, PlaceId, TransitionId};
 ///
 /// assert_eq!(estimator.firing_slope(plant)?, [3.0]); // The plant makes 3θ.
 /// assert_eq!(estimator.workload_slope(stock)?, [1.5]); // The stock's integral is 0.75 θ².
-/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// # Ok::<(), petri_fluid::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[doc(alias = "Algorithm1")]
@@ -65,7 +67,7 @@ impl<'a> Estimator<'a> {
         graph: &'a EventGraph,
         parameters: usize,
         slopes: impl IntoIterator<Item = (PlaceId, &'s [f64])>,
-    ) -> Result<Self, EventError> {
+    ) -> Result<Self> {
         let mut estimator = Self::new(graph, parameters);
         for (place, slope) in slopes {
             let place = estimator.place(place)?;
@@ -78,7 +80,7 @@ impl<'a> Estimator<'a> {
     }
 
     /// Takes the next event. Those of one instant come in the order of cause and effect.
-    pub fn observe(&mut self, time: f64, event: Event) -> Result<(), EventError> {
+    pub fn observe(&mut self, time: f64, event: Event) -> Result<()> {
         let transition = self.check(event)?;
         self.advance(time)?;
         let graph = self.sums.graph;
@@ -97,10 +99,10 @@ impl<'a> Estimator<'a> {
     }
 
     /// Moves on to `time` with no event, as at the end of the observation.
-    pub fn advance(&mut self, time: f64) -> Result<(), EventError> {
+    pub fn advance(&mut self, time: f64) -> Result<()> {
         let last = self.sums.time;
         if !(time >= last && time.is_finite()) {
-            return Err(EventError::OutOfOrder { time, last });
+            return Err(EventError::OutOfOrder { time, last }.into());
         }
         if time > last {
             self.check_complete()?;
@@ -110,46 +112,46 @@ impl<'a> Estimator<'a> {
     }
 
     /// dJ_T/dθ: the derivative of all that the transition has fired so far.
-    pub fn firing_slope(&self, transition: TransitionId) -> Result<Vec<f64>, EventError> {
+    pub fn firing_slope(&self, transition: TransitionId) -> Result<Vec<f64>> {
         let transition = self.transition(transition)?;
         self.each(|parameter| self.sums.firing_slope(transition, parameter))
     }
 
     /// dJ_p/dθ: the derivative of the integral of the place's marking so far.
-    pub fn workload_slope(&self, place: PlaceId) -> Result<Vec<f64>, EventError> {
+    pub fn workload_slope(&self, place: PlaceId) -> Result<Vec<f64>> {
         let place = self.place(place)?;
         self.each(|parameter| self.sums.workload_slope(place, parameter))
     }
 
     /// ∂m_p/∂θ: the derivative of the place's present marking.
-    pub fn marking_slope(&self, place: PlaceId) -> Result<Vec<f64>, EventError> {
+    pub fn marking_slope(&self, place: PlaceId) -> Result<Vec<f64>> {
         let place = self.place(place)?;
         self.each(|parameter| self.sums.marking_slope(place, parameter))
     }
 
     /// The accumulator D_T: the sum of the terms of all events at the transition.
-    pub fn d(&self, transition: TransitionId) -> Result<&[f64], EventError> {
+    pub fn d(&self, transition: TransitionId) -> Result<&[f64]> {
         Ok(&self.sums.d[self.transition(transition)?])
     }
 
     /// The accumulator A_p: the terms at the place's output since the place last bound it.
-    pub fn a(&self, place: PlaceId) -> Result<&[f64], EventError> {
+    pub fn a(&self, place: PlaceId) -> Result<&[f64]> {
         Ok(&self.sums.a[self.place(place)?])
     }
 
     /// The accumulator B_p: the terms at the place's input over the same time. It starts at the
     /// slope of the initial marking.
-    pub fn b(&self, place: PlaceId) -> Result<&[f64], EventError> {
+    pub fn b(&self, place: PlaceId) -> Result<&[f64]> {
         Ok(&self.sums.b[self.place(place)?])
     }
 
-    fn each(&self, slope: impl Fn(usize) -> f64) -> Result<Vec<f64>, EventError> {
+    fn each(&self, slope: impl Fn(usize) -> f64) -> Result<Vec<f64>> {
         self.check_complete()?;
         Ok((0..self.parameters).map(slope).collect())
     }
 
     /// Returns the transition at which a sound event happens.
-    fn check(&self, event: Event) -> Result<usize, EventError> {
+    fn check(&self, event: Event) -> Result<usize> {
         match event {
             Event::ExogenousI { transition, rate_slope } => {
                 self.check_slope(rate_slope)?;
@@ -170,47 +172,47 @@ impl<'a> Estimator<'a> {
         }
     }
 
-    fn check_slope(&self, slope: &[f64]) -> Result<(), EventError> {
+    fn check_slope(&self, slope: &[f64]) -> Result<()> {
         let (expected, found) = (self.parameters, slope.len());
         if found != expected {
-            return Err(EventError::SlopeLength { expected, found });
+            return Err(EventError::SlopeLength { expected, found }.into());
         }
         check_finite(slope)
     }
 
-    fn check_binds(&self, place: PlaceId) -> Result<usize, EventError> {
+    fn check_binds(&self, place: PlaceId) -> Result<usize> {
         let place = self.place(place)?;
         if !self.sums.binds(place) {
-            return Err(EventError::NotBinding { place: self.name(place) });
+            return Err(EventError::NotBinding { place: self.name(place) }.into());
         }
         Ok(self.sums.graph.ends(place).to)
     }
 
-    fn check_can_bind(&self, place: PlaceId) -> Result<usize, EventError> {
+    fn check_can_bind(&self, place: PlaceId) -> Result<usize> {
         let (place, graph) = (self.place(place)?, self.sums.graph);
         let upstream = |&place: &usize| self.sums.bound_by[graph.ends(place).from];
         let transition = graph.ends(place).to;
         if std::iter::successors(Some(place), upstream).any(|p| graph.ends(p).from == transition) {
-            return Err(EventError::EmptyCircuit { place: self.name(place) });
+            return Err(EventError::EmptyCircuit { place: self.name(place) }.into());
         }
         Ok(transition)
     }
 
-    fn check_complete(&self) -> Result<(), EventError> {
+    fn check_complete(&self) -> Result<()> {
         self.identified.first().map_or(Ok(()), |&place| {
             let (place, time) = (self.name(place), self.sums.time);
-            Err(EventError::MissingInduced { place, time })
+            Err(EventError::MissingInduced { place, time }.into())
         })
     }
 
-    fn transition(&self, TransitionId(index): TransitionId) -> Result<usize, EventError> {
+    fn transition(&self, TransitionId(index): TransitionId) -> Result<usize> {
         let known = index < self.sums.graph.transitions().len();
-        known.then_some(index).ok_or(EventError::OtherGraph)
+        known.then_some(index).ok_or_else(|| EventError::OtherGraph.into())
     }
 
-    fn place(&self, PlaceId(index): PlaceId) -> Result<usize, EventError> {
+    fn place(&self, PlaceId(index): PlaceId) -> Result<usize> {
         let known = index < self.sums.graph.places().len();
-        known.then_some(index).ok_or(EventError::OtherGraph)
+        known.then_some(index).ok_or_else(|| EventError::OtherGraph.into())
     }
 
     fn name(&self, place: usize) -> String {
@@ -218,7 +220,7 @@ impl<'a> Estimator<'a> {
     }
 }
 
-fn check_finite(values: &[f64]) -> Result<(), EventError> {
+fn check_finite(values: &[f64]) -> Result<()> {
     let finite = values.iter().all(|value| value.is_finite());
-    finite.then_some(()).ok_or(EventError::NotFinite)
+    finite.then_some(()).ok_or_else(|| EventError::NotFinite.into())
 }

@@ -125,7 +125,7 @@ fn graph(machines: usize) -> Result<EventGraph, NetError> {
             (format!("space {number}"), machine(number + 1), machine(number)),
         ]
     });
-    EventGraph::new((1..=machines).map(machine), places)
+    EventGraph::named((1..=machines).map(machine), places)
 }
 
 impl Model for TransferLine {

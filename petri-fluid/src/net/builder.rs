@@ -124,7 +124,7 @@ impl NetBuilder {
         let imported = self.imported_places().iter().map(|place| (&place.name, &place.ends));
         let added =
             self.places.iter().filter_map(|place| Some((&place.name, place.ends.as_ref()?)));
-        EventGraph::new(
+        EventGraph::named(
             transitions,
             imported.chain(added).map(|(name, [from, to])| (name, from, to)),
         )

@@ -1,11 +1,11 @@
 //! What can be wrong with a PNML file.
 
-use thiserror::Error;
+use ipa_core::{Error, Fault};
 
 use crate::error::list;
 
-/// Why a file is not an event graph in PNML.
-#[derive(Clone, Debug, Error, PartialEq)]
+/// Why a file is not an event graph in PNML. `?` turns it into an [`Error`].
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum PnmlError {
     /// The file is over the reader's limit.
@@ -152,4 +152,10 @@ pub enum PnmlError {
         /// The other such places.
         others: Vec<String>,
     },
+}
+
+impl From<PnmlError> for Error {
+    fn from(error: PnmlError) -> Self {
+        Error::input("pnml", Fault::model(error))
+    }
 }

@@ -13,7 +13,7 @@
 //! </net></pnml>"#;
 //! let net = petri_fluid::pnml::read(file.as_bytes())?.default_rate("speed").build()?;
 //! assert_eq!(net.graph().places(), ["pallets"]);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! # Ok::<(), petri_fluid::Error>(())
 //! ```
 
 mod elements;

@@ -19,7 +19,7 @@ fn moving(transition: TransitionId, drop: f64) -> Event<'static> {
 /// `a` fires at 1 until θ = 2, then at 5 until 3, then stops. `b` can fire at 4 and `c` at v = 2,
 /// and `back` never empties.
 #[test]
-fn every_kind_of_event_on_a_chain() -> Result<(), EventError> {
+fn every_kind_of_event_on_a_chain() -> petri_fluid::Result<()> {
     let (graph, [a, b, c], [p, q, _]) = ring();
     let mut estimator = Estimator::new(&graph, 2);
     estimator.observe(0.0, Event::ExogenousI { transition: c, rate_slope: &[0.0, 1.0] })?;
@@ -59,7 +59,7 @@ fn every_kind_of_event_on_a_chain() -> Result<(), EventError> {
 }
 
 #[test]
-fn an_initial_marking_passes_on_when_its_place_empties() -> Result<(), EventError> {
+fn an_initial_marking_passes_on_when_its_place_empties() -> petri_fluid::Result<()> {
     let (graph, [_, b, _], [p, q, _]) = ring();
     let mut estimator = Estimator::with_marking_slopes(&graph, 1, [(p, &[1.0][..])])?;
     estimator.observe(2.0, Event::Endogenous { place: p })?;
@@ -74,7 +74,12 @@ fn events_that_cannot_have_happened_are_refused() {
     let (graph, [a, ..], [p, q, back]) = ring();
     let mut estimator = Estimator::new(&graph, 2);
     estimator.observe(1.0, Event::Endogenous { place: p }).unwrap();
-    let mut refusal = |time, event| estimator.observe(time, event).err();
+    let mut refusal = |time, event| {
+        estimator
+            .observe(time, event)
+            .err()
+            .map(|error| error.downcast_ref::<EventError>().unwrap().clone())
+    };
 
     assert!(matches!(refusal(0.5, moving(a, 1.0)), Some(EventError::OutOfOrder { .. })));
     assert!(matches!(refusal(f64::NAN, moving(a, 1.0)), Some(EventError::OutOfOrder { .. })));
@@ -93,5 +98,6 @@ fn events_that_cannot_have_happened_are_refused() {
     ));
 
     let smaller = EventGraph::new(["a"], []).unwrap();
-    assert_eq!(Estimator::new(&smaller, 1).a(back), Err(EventError::OtherGraph));
+    let error = Estimator::new(&smaller, 1).a(back).unwrap_err();
+    assert_eq!(error.downcast_ref(), Some(&EventError::OtherGraph));
 }

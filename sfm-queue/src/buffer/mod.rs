@@ -1,4 +1,4 @@
-//! The buffer's dynamics, for a model that builds on them.
+//! The buffer's dynamics, for `deadline-tasks` to build on. They can change in any release.
 //!
 //! With piecewise-constant rates a path is a row of [`Span`]s. In each the level moves in a straight
 //! line, until a boundary may hold it. Spans are made in blocks, and each parameter then passes

@@ -17,6 +17,7 @@ const HOUR: i128 = 3600 * BILLION;
 const EPOCH: DateTime = jiff::civil::datetime(1970, 1, 1, 0, 0, 0, 0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(clippy::enum_variant_names, reason = "they are spelt as the values of `date_order`")]
 pub(crate) enum DateOrder {
     DayFirst,
     MonthFirst,
