@@ -118,12 +118,12 @@ impl Panel {
     fn draw(&self, area: &Area, legend_width: u32, x_range: Range<f64>, x_label: &str) -> Drawn {
         let (area, legend) = area.split_horizontally((WIDTH - legend_width) * ZOOM);
         let y_range = span(self.series.iter().flat_map(Series::points).map(|(_, y)| y), 0.06);
+        let (x_tick, y_tick) = (tick_label(&x_range), tick_label(&y_range));
         let mut chart = ChartBuilder::on(&area)
             .margin(8 * ZOOM)
             .x_label_area_size(40 * ZOOM)
             .y_label_area_size(76 * ZOOM)
             .build_cartesian_2d(x_range, y_range)?;
-        let tick = |value: &f64| digits::significant(*value, 8);
         chart
             .configure_mesh()
             .x_labels(10)
@@ -132,8 +132,8 @@ impl Panel {
             .bold_line_style(RGBColor(0xe6, 0xe6, 0xe6).stroke_width(ZOOM))
             .axis_style(INK.stroke_width(ZOOM))
             .set_all_tick_mark_size(4 * ZOOM)
-            .x_label_formatter(&tick)
-            .y_label_formatter(&tick)
+            .x_label_formatter(&x_tick)
+            .y_label_formatter(&y_tick)
             .label_style(font(14))
             .axis_desc_style(font(16))
             .x_desc(shorten(x_label, 60))
@@ -168,6 +168,12 @@ impl Panel {
         }
         Ok(())
     }
+}
+
+/// Ticks are found by adding steps, so the one at zero can miss it by a rounding error.
+fn tick_label(axis: &Range<f64>) -> impl Fn(&f64) -> String + use<> {
+    let noise = 1e-9 * (axis.end - axis.start);
+    move |&value| digits::significant(if value.abs() < noise { 0.0 } else { value }, 8)
 }
 
 fn font(size: u32) -> TextStyle<'static> {
@@ -213,6 +219,14 @@ mod tests {
         let texts = document.descendants().filter(|node| node.is_text());
         let names = texts.filter(|node| node.text().unwrap().trim() == "<b>&\"\\u{1}");
         assert_eq!(names.count(), 3);
+    }
+
+    #[test]
+    fn the_tick_at_zero_has_no_rounding_error() {
+        for low in 1..40 {
+            let svg = figure("x", vec![(0.0, -0.01 * f64::from(low)), (1.0, 0.2)]).to_svg();
+            assert!(!svg.contains("e-1"), "{low}");
+        }
     }
 
     #[test]
