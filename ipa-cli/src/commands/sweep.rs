@@ -17,9 +17,10 @@ use crate::scenario::Scenario;
 /// A whole-number parameter takes every value of a range up to this long.
 const LONGEST_WHOLE_RANGE: f64 = 50.0;
 
-/// The cost and its slope at one value of the parameter.
+/// The estimate at one value of the parameter.
 struct Sample {
     value: f64,
+    summary: Summary,
     cost: Estimate,
     slope: Estimate,
 }
@@ -33,34 +34,34 @@ struct Axis<'a> {
 
 pub(super) fn run(task: &Task, options: &Sweep) -> Result<Report> {
     let axis = Axis::new(task.scenario, options.parameter.as_deref())?;
-    let (name, values) = (axis.name, axis.values(options)?);
-    let summaries = task.study.sweep(name, values.iter().copied())?;
+    let name = axis.name;
+    let mut samples = sample(task, name, &axis.values(options)?)?;
+    if axis.is_whole && options.points.is_none() {
+        close_in(task, name, &mut samples)?;
+    }
+    let (model, basis) = (samples[0].summary.model(), summary::basis(&samples[0].summary));
 
     let mut report = Report::default();
     let mut parameters = task.scenario.declared.parameters.clone();
-    let events: u64 = summaries.iter().map(Summary::events).sum();
-    report.field("model", summaries[0].model());
+    let events: u64 = samples.iter().map(|it| it.summary.events()).sum();
+    report.field("model", model);
     report.field("parameters", summary::values_json(&parameters));
     report.field("parameter", name);
     report.field("events", events);
 
-    let (mut samples, mut points) = (Vec::new(), Vec::new());
-    for (&value, summary) in values.iter().zip(&summaries) {
-        let (cost, slope) = (summary.value("cost")?, summary.slope("cost", name)?);
-        samples.push(Sample { value, cost, slope });
-        parameters.set(name, value)?;
+    let mut points = Vec::new();
+    for Sample { value, summary, .. } in &samples {
+        parameters.set(name, *value)?;
         points
             .push(json!({"value": value, "metrics": summary::metrics_json(summary, &parameters)?}));
         // The slope passes through zero at an optimum, which is what a sweep looks for.
         let warnings = summary.warnings().iter().filter(|it| !matches!(it, Warning::Noisy { .. }));
         report.warn(warnings);
     }
-    let best = samples.iter().min_by(|a, b| a.cost.mean().total_cmp(&b.cost.mean()));
-    let best = best.expect("a sweep has points");
+    let best = &samples[cheapest(&samples)];
     report.field("best", best.value);
     report.field("points", Value::from(points));
 
-    let (model, basis) = (summaries[0].model(), summary::basis(&summaries[0]));
     report.paragraph(format!("{model}: at each point {basis}; {} events", grouped(events)));
     let mut grid = Grid::new([name, "cost", if axis.is_whole { "change for +1" } else { "slope" }]);
     for sample in &samples {
@@ -70,6 +71,38 @@ pub(super) fn run(task: &Task, options: &Sweep) -> Result<Report> {
     report.paragraph(format!("Of these, {} = {} costs least.", printable(name), plain(best.value)));
     report.figure = task.wants_plot.then(|| figure(model, &axis, &samples));
     Ok(report)
+}
+
+fn sample(task: &Task, name: &str, values: &[f64]) -> Result<Vec<Sample>> {
+    let summaries = task.study.sweep(name, values.iter().copied())?;
+    let sample = |(&value, summary): (&f64, Summary)| {
+        let (cost, slope) = (summary.value("cost")?, summary.slope("cost", name)?);
+        Ok(Sample { value, summary, cost, slope })
+    };
+    values.iter().zip(summaries).map(sample).collect()
+}
+
+fn cheapest(samples: &[Sample]) -> usize {
+    let cost = |index: &usize| samples[*index].cost.mean();
+    (0..samples.len()).min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("a sweep has points")
+}
+
+/// Halves the gaps beside the cheapest sample until they hide no whole number.
+fn close_in(task: &Task, name: &str, samples: &mut Vec<Sample>) -> Result<()> {
+    let middle = |gap: &[Sample]| {
+        let (low, high) = (gap[0].value, gap[1].value);
+        Some(low.midpoint(high).floor()).filter(|&middle| low < middle && middle < high)
+    };
+    loop {
+        let best = cheapest(samples);
+        let around = &samples[best.saturating_sub(1)..samples.len().min(best + 2)];
+        let middles: Vec<_> = around.windows(2).filter_map(middle).collect();
+        if middles.is_empty() {
+            return Ok(());
+        }
+        samples.extend(sample(task, name, &middles)?);
+        samples.sort_by(|a, b| a.value.total_cmp(&b.value));
+    }
 }
 
 impl<'a> Axis<'a> {

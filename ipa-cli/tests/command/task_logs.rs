@@ -56,3 +56,16 @@ fn a_bad_cell_gives_its_line_and_column() {
         .assert_refused("line 3, column `at`");
     replay("at,ms\n0,\n").run("estimate s.toml").assert_refused("no row has a service time");
 }
+
+#[test]
+fn a_sweep_over_a_long_range_closes_in_on_the_best_whole_number() {
+    // Of 37 tasks that arrive together, each is worth admitting, and a longer queue adds nothing.
+    let scenario = r#"model = "deadline-tasks"
+parameters.limit = { value = 1, min = 1, max = 1000 }
+system = { log = { file = "d.csv", arrival = 1, service = 2 }, capacity = "limit" }
+cost.loss = 1
+"#;
+    let folder = Folder::with(scenario).and("d.csv", "0;1\n".repeat(37));
+    assert_eq!(number(&folder.json("sweep s.toml"), "/best"), 37.0);
+    assert_eq!(number(&folder.json("sweep s.toml --points 2"), "/best"), 1000.0);
+}
