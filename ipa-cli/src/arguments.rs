@@ -28,6 +28,7 @@ pub(crate) enum Command {
 
 /// What every command that runs a scenario takes.
 #[derive(Debug, Args)]
+#[command(allow_negative_numbers = true)]
 pub(crate) struct Run {
     /// The scenario file
     pub(crate) file: PathBuf,
@@ -55,25 +56,25 @@ pub(crate) struct Overrides {
     #[arg(long, value_name = "NAME")]
     pub(crate) estimator: Option<String>,
     /// Choose the random numbers
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
     pub(crate) seed: Option<u64>,
     /// The time at which each path ends
-    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    #[arg(long, value_name = "TIME")]
     pub(crate) horizon: Option<f64>,
     /// How many paths to run
-    #[arg(long, value_name = "N", value_parser = count)]
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
     pub(crate) replications: Option<u64>,
     /// Discard each path up to this time
-    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    #[arg(long, value_name = "TIME")]
     pub(crate) warm_up: Option<f64>,
     /// Cut each path into batches, which gives one long path an interval
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count::<usize>)]
     pub(crate) batches: Option<usize>,
     /// How many events one path may have
-    #[arg(long, value_name = "N", value_parser = count)]
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
     pub(crate) max_events: Option<u64>,
     /// How many threads to use; the result is the same [default: all cores]
-    #[arg(long, value_name = "N", help_heading = None)]
+    #[arg(long, value_name = "N", value_parser = count::<usize>, help_heading = None)]
     pub(crate) threads: Option<usize>,
 }
 
@@ -86,7 +87,7 @@ pub(crate) struct Optimize {
     #[arg(long, value_name = "TIME", requires = "online")]
     pub(crate) update_every: Option<f64>,
     /// The most steps in one descent [default: 300, or 1000 without randomness]
-    #[arg(long, value_name = "N", conflicts_with = "online")]
+    #[arg(long, value_name = "N", value_parser = count::<usize>, conflicts_with = "online")]
     pub(crate) max_iterations: Option<usize>,
     #[command(flatten)]
     pub(crate) run: Run,
@@ -98,10 +99,10 @@ pub(crate) struct Sweep {
     #[arg(long, value_name = "NAME")]
     pub(crate) parameter: Option<String>,
     /// The start of the range [default: the parameter's min, or half its size below its value]
-    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    #[arg(long, value_name = "VALUE")]
     pub(crate) from: Option<f64>,
     /// The end of the range [default: the parameter's max, or half its size above its value]
-    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    #[arg(long, value_name = "VALUE")]
     pub(crate) to: Option<f64>,
     /// How many values to try [default: about 20 round ones, or each whole number]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=10_000))]
@@ -117,9 +118,11 @@ fn assignment(text: &str) -> Result<(String, f64), &'static str> {
 }
 
 /// A whole number, which may be written as `1e6`.
-fn count(text: &str) -> Result<u64, &'static str> {
-    match text.parse::<f64>() {
-        Ok(value) if value >= 0.0 && value.fract() == 0.0 => Ok(value as u64),
-        _ => Err("expected a whole number"),
-    }
+fn count<T: TryFrom<u128>>(text: &str) -> Result<T, &'static str> {
+    let value = match (text.parse(), text.parse::<f64>()) {
+        (Ok(exact), _) => exact,
+        (_, Ok(value)) if value >= 0.0 && value.fract() == 0.0 => value as u128,
+        _ => return Err("expected a whole number from 0 up"),
+    };
+    T::try_from(value).map_err(|_| "it is too large")
 }

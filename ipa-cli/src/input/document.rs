@@ -117,9 +117,20 @@ fn syntax_hint(line: &str) -> &'static str {
         "; the line has curly quotes, which must be straight ones"
     } else if line.starts_with("```") {
         "; remove the code fence"
+    } else if has_decimal_comma(line) {
+        "; write numbers with a decimal point, and without commas"
     } else if line.contains('\\') {
         "; write a path with `/`, or in single quotes"
     } else {
         ""
     }
+}
+
+/// Whether the line is like `service = 1,25`.
+fn has_decimal_comma(line: &str) -> bool {
+    let mut values = line.split('=').skip(1).map(str::trim_start);
+    values.any(|value| {
+        let fraction = value.split_once(',').filter(|(whole, _)| whole.parse::<i64>().is_ok());
+        fraction.is_some_and(|(_, rest)| rest.starts_with(|it: char| it.is_ascii_digit()))
+    })
 }

@@ -106,11 +106,17 @@ impl<'a> Node<'a> {
         matches!(self.value.data, Data::Table(_))
     }
 
-    pub(crate) fn text(&self) -> Result<&'a str> {
+    /// For a value that need not be text. An error costs a search of the file for its line, so one
+    /// that is made and dropped for each item of a list would take quadratic time.
+    pub(crate) fn as_text(&self) -> Option<&'a str> {
         match &self.value.data {
-            Data::Text(text) => Ok(text),
-            _ => Err(self.expected("text in quotes")),
+            Data::Text(text) => Some(text),
+            _ => None,
         }
+    }
+
+    pub(crate) fn text(&self) -> Result<&'a str> {
+        self.as_text().ok_or_else(|| self.expected("text in quotes"))
     }
 
     pub(crate) fn boolean(&self) -> Result<bool> {

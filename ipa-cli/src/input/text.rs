@@ -74,10 +74,10 @@ pub(crate) fn decode(
         .or_else(|| unmarked_utf16(&bytes))
         .or_else(|| str::from_utf8(&bytes).is_ok().then_some(UTF_8));
     let encoding = known.unwrap_or_else(|| infer_code_page(&bytes));
-    Ok(Text {
-        content: unify_line_ends(convert(bytes, encoding)?),
-        inferred: known.is_none().then_some(encoding),
-    })
+    let mut content = unify_line_ends(convert(bytes, encoding)?);
+    // Windows' `copy` ends the files that it joins with Ctrl-Z.
+    content.truncate(content.trim_end_matches('\u{1a}').len());
+    Ok(Text { content, inferred: known.is_none().then_some(encoding) })
 }
 
 /// The line, counted from 1, on which the byte at `offset` stands.
@@ -181,6 +181,11 @@ mod tests {
     #[test]
     fn every_kind_of_line_end_counts_once() {
         assert_eq!(content("a\r\nb\rc\n\r\nd"), "a\nb\nc\n\nd");
+    }
+
+    #[test]
+    fn a_closing_control_z_is_no_text() {
+        assert_eq!(content("a\r\n\u{1a}"), "a\n");
     }
 
     #[test]

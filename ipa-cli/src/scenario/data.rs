@@ -37,11 +37,23 @@ impl Node<'_> {
     }
 
     fn column(&self) -> Result<Column> {
-        match (self.text(), self.whole()) {
-            (Ok(name), _) => Ok(Column::Name(name.to_owned())),
+        match (self.as_text(), self.whole()) {
+            (Some(name), _) => Ok(Column::Name(name.to_owned())),
             (_, Ok(number @ 1..)) => Ok(Column::Number(number)),
             _ => Err(self.expected("a column's name, or its number from 1")),
         }
+    }
+
+    /// The column that this value names, or the two that hold a date and its time of day.
+    fn wanted(&self, content: Content) -> Result<Vec<Wanted>> {
+        if !(self.is_list() && matches!(content, Content::Times(_))) {
+            return Ok(vec![Wanted { column: self.column()?, content }]);
+        }
+        let Ok([days, times]) = <[_; 2]>::try_from(self.list(Node::column)?) else {
+            return Err(self.error("a list must name two columns: the date and the time of day"));
+        };
+        let times = Wanted { column: times, content: Content::TimesOfDay };
+        Ok(vec![Wanted { column: days, content }, times])
     }
 }
 
@@ -81,12 +93,9 @@ impl<'a> DataFile<'a> {
         time_key: &str,
         others: [(&str, Content); N],
     ) -> Result<Log<N>> {
-        let column = self.table.required(time_key)?.column()?;
-        let content = Content::Times(Origin::Earliest);
-        let mut wanted = vec![Wanted { column, content }];
+        let mut wanted = self.table.required(time_key)?.wanted(Content::Times(Origin::Earliest))?;
         for (key, content) in others {
-            let column = self.table.read(key, Node::column)?;
-            wanted.extend(column.map(|column| Wanted { column, content }));
+            wanted.extend(self.table.read(key, |node| node.wanted(content))?.unwrap_or_default());
         }
         let columns = table::read(&self.text()?, &wanted, &self.format()?);
         let mut values = self.accept(columns)?.values.into_iter();
@@ -104,9 +113,10 @@ impl<'a> DataFile<'a> {
         let read = |default: &dyn Fn(usize, &str) -> Column| {
             let mut wanted = Vec::new();
             for (index, &(key, name, content)) in columns.iter().enumerate() {
-                let column = self.table.read(key, Node::column)?;
-                let column = column.unwrap_or_else(|| default(index, name));
-                wanted.push(Wanted { column, content });
+                match self.table.optional(key) {
+                    Some(node) => wanted.extend(node.wanted(content)?),
+                    None => wanted.push(Wanted { column: default(index, name), content }),
+                }
             }
             Ok::<_, Error>(table::read(&text, &wanted, &format))
         };
@@ -122,9 +132,18 @@ impl<'a> DataFile<'a> {
         if is_absent(&result) && keys.iter().all(|key| self.table.optional(key).is_none()) {
             result = read(&|index, _| Column::Number(index + 1))?;
             if let Ok(found) = &mut result
-                && (found.width > N || found.has_header)
+                && (found.width > N || !found.header.is_empty())
             {
                 let keys = list(&keys, "and");
+                let is_misplaced = |(place, heading): (usize, &String)| {
+                    let usual = columns.iter().position(|it| heading.eq_ignore_ascii_case(it.1));
+                    usual.is_some_and(|usual| usual != place)
+                };
+                if found.header.iter().enumerate().any(is_misplaced) {
+                    let header = list(&found.header, "and");
+                    let cause = format!(": has the columns {header}; set {keys} to choose");
+                    return Err(self.file.file_error(cause));
+                }
                 found.notes.push(format!("took columns from the left; set {keys} to choose"));
             }
         }

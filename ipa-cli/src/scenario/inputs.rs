@@ -1,8 +1,9 @@
 //! Numbers, distributions and processes, as a scenario spells them. The core checks their values.
 
+use ipa_core::model::Domain;
 use ipa_core::{Distribution, Number, Phase, Process};
 
-use super::data::DataFile;
+use super::data::{DataFile, Rows};
 use crate::error::Result;
 use crate::input::node::{Node, Table};
 use crate::input::table::{Content, Origin};
@@ -43,12 +44,12 @@ const PROCESSES: [(&str, Reader<Process>); 6] = [
 impl Node<'_> {
     /// A number, or a parameter's name.
     pub(crate) fn number(&self) -> Result<Number> {
-        match self.text() {
-            Ok(name) if name.trim().parse().is_ok_and(f64::is_finite) => {
+        match self.as_text() {
+            Some(name) if name.trim().parse().is_ok_and(f64::is_finite) => {
                 Err(self.expected("a number without quotes"))
             }
-            Ok(name) => Ok(name.into()),
-            Err(_) => (self.float().map(Number::from))
+            Some(name) => Ok(name.into()),
+            None => (self.float().map(Number::from))
                 .map_err(|_| self.expected("a number or a parameter's name")),
         }
     }
@@ -106,7 +107,9 @@ fn empirical(node: &Node) -> Result<Distribution> {
         return Ok(Distribution::empirical(values.list(Node::fixed)?));
     }
     let file = DataFile::new(node, &["kind", "column"])?;
-    let [values] = file.columns_or_first([("column", "value", Content::Numbers)])?.values;
+    let Rows { values: [values], lines } =
+        file.columns_or_first([("column", "value", Content::Numbers)])?;
+    file.remember_lines(&["values"], lines);
     Ok(Distribution::empirical(values))
 }
 
@@ -146,9 +149,17 @@ fn trace(node: &Node) -> Result<Process> {
 }
 
 fn log(node: &Node) -> Result<Process> {
-    let file = DataFile::new(node, &["kind", "time", "amount", "bin"])?;
+    let file = DataFile::new(node, &["kind", "time", "amount", "empty_amount", "bin"])?;
     let bin = file.table().required("bin")?.fixed()?;
-    let (times, [amounts]) = file.log("time", [("amount", Content::Amounts)])?;
-    let amounts = amounts.unwrap_or_else(|| vec![1.0; times.len()]);
+    let stand_in = file.table().read("empty_amount", |node| {
+        file.table().required("amount")?;
+        Ok(Domain::NON_NEGATIVE.check(node.key(), node.fixed()?)?)
+    })?;
+    let content = if stand_in.is_some() { Content::AmountsOrEmpty } else { Content::Amounts };
+    let (times, [amounts]) = file.log("time", [("amount", content)])?;
+    let mut amounts = amounts.unwrap_or_else(|| vec![1.0; times.len()]);
+    if let Some(stand_in) = stand_in {
+        amounts.iter_mut().filter(|it| it.is_nan()).for_each(|it| *it = stand_in);
+    }
     Ok(Process::log(times, amounts, bin))
 }

@@ -7,7 +7,6 @@ mod parameters;
 #[cfg(test)]
 mod tests;
 
-#[allow(unused_imports, reason = "only some models read a log of their own")]
 pub(crate) use data::DataFile;
 pub(crate) use estimator::EstimatorName;
 use ipa_core::{Gradient, Study};
@@ -129,7 +128,7 @@ impl Settings {
 /// TOML reads `workload.p1 = 2` as a table in a table, which becomes one name again here.
 fn read_weights(table: &Node, prefix: &str, weights: &mut Vec<(String, f64)>) -> Result<()> {
     for (name, node) in table.entries()? {
-        if node.is_table() {
+        if node.is_table() && !node.entries()?.is_empty() {
             read_weights(&node, &format!("{prefix}{name}."), weights)?;
         } else {
             weights.push((format!("{prefix}{name}"), node.fixed()?));

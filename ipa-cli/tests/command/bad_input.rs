@@ -25,6 +25,8 @@ fn a_bad_key_or_value_is_refused_with_its_place() {
             "s.toml:9: system.service: no parameter is called `speed`",
         ),
         ("service = 1", "service = ", "s.toml:9: "),
+        ("service = 1", "service = 1,25", "with a decimal point"),
+        ("loss = 20", "loss = {}", "s.toml:14: cost.loss: expected a number"),
         ("service = 1", "service\u{a0}= 1", "no-break space"),
         (
             "sfm-queue",
@@ -95,6 +97,10 @@ fn a_bad_process_is_refused_at_the_line_of_its_bad_part() {
             "d.csv, line 4, column 2: `-3` is negative",
         ),
         (r#"{ kind = "trace", file = "d.csv" }"#, "d.csv, line 4: must be"),
+        (
+            r#"{ kind = "cycle", phases = [{ duration = 1, level = { kind = "empirical", file = "d.csv", column = 2 } }] }"#,
+            "d.csv, line 4: must be",
+        ),
     ] {
         let folder = Folder::with(with_inflow(inflow)).and("d.csv", "time,level\n0,1\n\n20,-3\n");
         folder.run("estimate s.toml").assert_refused(expected);
@@ -114,6 +120,10 @@ fn a_bad_option_is_refused_by_its_name() {
         ("estimate s.toml --set size=nan", "--set size: must be"),
         ("estimate s.toml --horizon -1", "--horizon: must be"),
         ("estimate s.toml --replications 0", "--replications: must be"),
+        ("estimate s.toml --seed -1", "'--seed <N>': expected a whole number"),
+        ("estimate s.toml --batches 1e5", "--batches: must be"),
+        ("estimate s.toml --max-events 1e300", "too large"),
+        ("optimize s.toml --online --update-every -1", "--update-every: must be"),
         ("estimate s.toml --threads 0", "--threads: must be"),
         ("estimate s.toml --plot s.toml", "--plot: the file's name must end in .svg"),
         ("estimate s.toml --plot gone/p.svg", "--plot: cannot write gone/p.svg"),
@@ -141,6 +151,16 @@ fn absurd_sizes_are_refused_instead_of_run() {
     let folder =
         Folder::with(format!("max_megabytes = 1\n{log}")).and("d.csv", "1\n".repeat(500_001));
     folder.run("estimate s.toml").assert_refused("raise `max_megabytes`");
+}
+
+/// Reading in quadratic time would take many minutes here.
+#[test]
+fn a_long_list_is_read_to_its_end_and_refused() {
+    let levels = "1,\n".repeat(200_000);
+    let markov = format!(r#"{{ kind = "markov", levels = [{levels}], generator = [[0]] }}"#);
+    Folder::with(with_inflow(&markov))
+        .run("estimate s.toml")
+        .assert_refused("states, past the limit");
 }
 
 #[test]

@@ -89,3 +89,36 @@ fn paths_are_relative_to_the_scenario_and_skipped_lines_are_noted() {
     assert!(ran.errors.contains("d.csv: 1 line skipped as a title"), "{}", ran.errors);
     assert_eq!(ran.text(), Folder::with(FILLING).run("estimate s.toml").text());
 }
+
+#[test]
+fn a_date_and_its_time_of_day_can_have_a_column_each() {
+    let text = "day,n,at\n2024-01-31,5,23:59:58\n2024-02-01,15,00:00:07\n";
+    let log = r#"{ kind = "log", file = "d.csv", time = ["day", "at"], amount = "n", bin = 1 }"#;
+    let trace = r#"{ kind = "trace", file = "d.csv", time = [1, 3], level = 2 }"#;
+    assert_relative_eq!(mean_inflow(log, text), 2.0);
+    assert_relative_eq!(mean_inflow(trace, text), 6.0);
+
+    let folder = Folder::with(with_inflow(log)).and("d.csv", text.replace("00:00:07", ""));
+    folder.run("estimate s.toml").assert_refused("line 3: the date or its time of day is empty");
+}
+
+#[test]
+fn an_empty_amount_is_refused_unless_a_key_gives_its_value() {
+    let log = |keys| format!(r#"{{ kind = "log", file = "d.csv", time = 1, amount = 2, {keys} }}"#);
+    let text = "0 -\n9 20\n";
+    assert_relative_eq!(mean_inflow(&log("bin = 1, empty_amount = 0"), text), 2.0);
+    for (keys, expected) in [
+        ("bin = 1", "line 1, column 2"),
+        ("bin = 1, empty_amount = -1", ":8: system.inflow.empty_amount: must be"),
+    ] {
+        let folder = Folder::with(with_inflow(&log(keys))).and("d.csv", text);
+        folder.run("estimate s.toml").assert_refused(expected);
+    }
+}
+
+#[test]
+fn a_trace_is_not_read_from_the_left_against_its_header() {
+    let folder = Folder::with(with_inflow(r#"{ kind = "trace", file = "d.csv" }"#));
+    let ran = folder.and("d.csv", "rate,time\n0,0\n2,5\n").run("estimate s.toml");
+    ran.assert_refused("set `time` and `level` to choose");
+}

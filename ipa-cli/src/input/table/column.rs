@@ -22,7 +22,7 @@ impl Column {
             Self::Name(name) => name.trim(),
             Self::Number(number) => return Ok(number.checked_sub(1).filter(|&i| i < header.len())),
         };
-        let tests: [fn(&str, &str) -> bool; 2] = [|a, b| a == b, same_but_for_case];
+        let tests: [fn(&str, &str) -> bool; 2] = [|a, b| a == b, is_alike];
         for same in tests {
             let mut found = (0..header.len()).filter(|&i| same(header[i].as_ref().trim(), name));
             match (found.next(), found.next()) {
@@ -46,9 +46,13 @@ impl Column {
     }
 }
 
-fn same_but_for_case(a: &str, b: &str) -> bool {
-    let lower = |text| str::chars(text).flat_map(char::to_lowercase);
-    lower(a).eq(lower(b))
+/// Equal but for case, spaces, and the `#` with which some programs open a header.
+fn is_alike(a: &str, b: &str) -> bool {
+    let letters = |name| {
+        let marks = str::trim_start_matches(name, '#').chars();
+        marks.filter(|mark| !mark.is_whitespace()).flat_map(char::to_lowercase)
+    };
+    letters(a).eq(letters(b))
 }
 
 impl fmt::Display for Column {
@@ -65,6 +69,9 @@ impl fmt::Display for Column {
 pub(crate) enum Content {
     /// Numbers or dates.
     Times(Origin),
+    /// The times of day that go with the dates of the first wanted column. It is wanted second, and
+    /// has no values of its own.
+    TimesOfDay,
     /// Numbers of either sign.
     Numbers,
     /// Numbers from zero up.
@@ -138,9 +145,13 @@ impl<'a> Collector<'a> {
         })
     }
 
-    pub(super) fn finish(self, elsewhere: Option<Mark>) -> Result<Vec<f64>, TableError> {
+    pub(super) fn finish(
+        self,
+        elsewhere: Option<Mark>,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<f64>, TableError> {
         let values = match (self.times, self.wanted.content) {
-            (Some(times), Content::Times(origin)) => times.finish(origin, elsewhere),
+            (Some(times), Content::Times(origin)) => times.finish(origin, elsewhere, notes),
             _ => self.numbers.finish(elsewhere),
         };
         values.map_err(|error| error.in_column(&self.wanted.column))

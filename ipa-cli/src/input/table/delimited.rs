@@ -71,10 +71,9 @@ pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Col
     let by_custom = (layout.separator == Separator::COMMA).then_some(Mark::Point);
     let mut columns = reading.finish(layout.mark, by_custom)?;
     columns.width = layout.width;
-    columns.has_header = !layout.header.is_empty();
     // Only a wanted name among words proves that a row is the header, and not data.
     let by_number = wanted.iter().all(|it| matches!(it.column, Column::Number(_)));
-    if columns.has_header && (by_number || layout.header.iter().all(|name| is_data(name))) {
+    if !layout.header.is_empty() && (by_number || layout.header.iter().all(|name| is_data(name))) {
         columns
             .notes
             .push(format!("took the row of {} as the header", list(&layout.header, "and")));
@@ -83,6 +82,7 @@ pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Col
     columns.notes.extend(asides.note("skipped as a comment, a rule or a repeated header"));
     columns.notes.extend(short.note("with too few cells, the last taken as empty"));
     columns.notes.extend(long.note("with a quoted cell that takes in the next lines"));
+    columns.header = layout.header;
     Ok(columns)
 }
 

@@ -6,7 +6,7 @@ use crate::input::wording::{count, list, quote, suggest};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Fault {
-    #[error("has no rows of data")]
+    #[error("has no rows of data, with numbers or dates in cells of their own")]
     NoRows,
     #[error("has no column {}; {}", quote(.name), missing_column_hint(.name, .header))]
     NoColumn { name: String, header: Vec<String> },
@@ -33,6 +33,8 @@ pub(crate) enum Fault {
     Json(String),
     #[error("the cell is empty")]
     Empty,
+    #[error("the date or its time of day is empty")]
+    HalfMoment,
     #[error("{} is not a finite number", quote(.0))]
     NotNumber(String),
     #[error("{} is negative", quote(.0))]
@@ -57,12 +59,14 @@ pub(crate) enum Fault {
     OtherOrder(String),
     #[error(
         "{} does not give its zone as the rows above do; \
-         write offsets such as +01:00, or set `zone` for the rows without one",
+         write offsets such as +01:00, or set `zone` for the rows without an offset",
         quote(.0)
     )]
     OtherZone(String),
     #[error("{} is skipped or repeated when the clocks of `zone` change; write its offset", quote(.0))]
     ClockChange(String),
+    #[error("{} names a zone that `zone` is not in at that time; write its offset", quote(.0))]
+    ForeignZone(String),
     #[error("{} is hours before an earlier row and may be on another day; write the dates too", quote(.0))]
     OtherDay(String),
 }

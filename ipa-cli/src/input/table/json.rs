@@ -1,4 +1,4 @@
-//! Tables as JSON objects, one a line or all in one array.
+//! Tables as JSON records, one a line or all in one array. A record is an object, or a list of cells.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -16,13 +16,19 @@ use crate::input::text::line_ends;
 pub(super) fn is_json(text: &str) -> bool {
     let is_aside = |line: &str| line.is_empty() || line.starts_with(['/', '#', '`']);
     let lines = text.lines().map(str::trim).skip_while(|line| is_aside(line));
+    matches!(opening(lines.clone()), [Some('{'), Some('"' | '}')] | [Some('['), Some('{' | '[')])
+        || lines.take(1).any(|line| Object::from_list(line).is_some_and(|it| it.keys.len() > 1))
+}
+
+/// The first two characters that are not blank.
+fn opening<'a>(lines: impl Iterator<Item = &'a str>) -> [Option<char>; 2] {
     let mut marks = lines.flat_map(str::chars).filter(|mark| !mark.is_whitespace());
-    matches!([marks.next(), marks.next()], [Some('{'), Some('"' | '}')] | [Some('['), Some('{')])
+    [marks.next(), marks.next()]
 }
 
 pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Columns, TableError> {
     let records: Box<dyn Iterator<Item = serde_json::Result<&RawValue>>> =
-        if text.trim_start().starts_with('[') {
+        if matches!(opening(text.lines()), [Some('['), Some('{' | '[')]) {
             let all: Vec<&RawValue> = serde_json::from_str(text).map_err(syntax)?;
             Box::new(all.into_iter().map(Ok))
         } else {
@@ -40,13 +46,14 @@ pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Col
         counted = offset;
 
         let object = Object::parse(record)
-            .ok_or_else(|| Fault::Json("expected an object".to_owned()).at(line))?;
+            .or_else(|| Object::from_list(record))
+            .ok_or_else(|| Fault::Json("expected an object or a list".to_owned()).at(line))?;
         let (_, columns) = first.get_or_insert_with(|| (object.clone(), object.named(wanted)));
         cells.clear();
         for (column, seen) in columns.iter().zip(&mut seen) {
             let value = object.get(column).map_err(|fault| fault.at(line))?;
             *seen |= value.is_some();
-            cells.push(value.map_or(Cow::Borrowed(""), cell));
+            cells.push(value.map_or(Cow::Borrowed(""), |value| cell(value, format)));
         }
         // A key that no record has is a better explanation than the empty cell that it causes.
         if first_fault.is_none() {
@@ -64,6 +71,7 @@ pub(super) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Col
     }
     let mut columns = reading.finish(None, Some(Mark::Point))?;
     columns.width = object.keys.len();
+    columns.header = object.keys.iter().map(|key| key.to_string()).collect();
     Ok(columns)
 }
 
@@ -74,12 +82,14 @@ fn syntax(error: serde_json::Error) -> TableError {
 }
 
 /// A value as the text of a cell. Numbers keep their digits, which a float might not.
-fn cell(value: &RawValue) -> Cow<'_, str> {
+fn cell<'a>(value: &'a RawValue, format: &Format) -> Cow<'a, str> {
     match value.get() {
         "null" => Cow::Borrowed(""),
         text if text.starts_with('"') => {
             serde_json::from_str(text).map_or(text.into(), |Key(it)| it)
         }
+        // `decimal` is for numbers in quotes. The point of a bare one never groups thousands.
+        text if format.decimal == Some(Mark::Comma) => text.replace('.', ",").into(),
         text => Cow::Borrowed(text),
     }
 }
@@ -97,6 +107,13 @@ struct Object<'a> {
 impl<'a> Object<'a> {
     fn parse(text: &'a str) -> Option<Self> {
         serde_json::from_str(text).ok()
+    }
+
+    /// A list, with its items' numbers from 1 as their keys.
+    fn from_list(text: &'a str) -> Option<Self> {
+        let values: Vec<_> = serde_json::from_str(text).ok()?;
+        let keys = (1..=values.len()).map(|number| number.to_string().into()).collect();
+        Some(Self { keys, values })
     }
 
     /// Turns column numbers into this object's keys, since other records may order theirs otherwise.

@@ -106,9 +106,20 @@ fn declared_separator(text: &str) -> Option<Separator> {
     }
 }
 
+fn is_by_name(wanted: &[Wanted]) -> bool {
+    wanted.iter().any(|it| matches!(it.column, Column::Name(_)))
+}
+
 /// Names a wanted column that the likeliest header lacks.
 fn explain_absence(text: &str, wanted: &[Wanted], separators: &[Separator]) -> Fault {
-    let samples: Vec<_> = separators.iter().map(|&it| Sample::new(text, it)).collect();
+    let sample = |&separator: &Separator| {
+        let mut sample = Sample::new(text, separator);
+        if !is_by_name(wanted) {
+            sample.rejoin_dates();
+        }
+        sample
+    };
+    let samples: Vec<_> = separators.iter().map(sample).collect();
     let found = |row: &Row| {
         let is_found = |it: &&Wanted| matches!(it.column.find(&row.cells), Ok(Some(_)));
         wanted.iter().filter(is_found).count()
@@ -157,9 +168,8 @@ impl<'a> Sample<'a> {
     }
 
     fn layout(mut self, wanted: &[Wanted]) -> Result<Option<Layout>, TableError> {
-        let by_name = wanted.iter().any(|it| matches!(it.column, Column::Name(_)));
         let found = match self.separator {
-            _ if by_name => self.named_header(wanted)?,
+            _ if is_by_name(wanted) => self.named_header(wanted)?,
             Separator::Words => None,
             _ => self.numbered_start(wanted),
         };
@@ -185,15 +195,16 @@ impl<'a> Sample<'a> {
             let found = wanted.iter().map(|it| it.column.find(&names));
             let found: Result<Option<Vec<_>>, _> = found.collect();
             if let Some(indices) = found.map_err(|fault| fault.at(row.line))? {
-                start = Some(Start { header: Some(index), data: index + 1, indices });
+                let width = names.len();
+                start = Some(Start { header: Some(index), data: index + 1, width, indices });
             } else if start.as_ref().is_some_and(|it| row.has_data_at(it.indices[0])) {
                 break;
             }
         }
         let Some(start) = start else { return Ok(None) };
-        let (above, width) = (&self.rows[..start.data - 1], self.names(start.data - 1).len());
+        let above = &self.rows[..start.data - 1];
         let is_data_row = |row: &&Row| {
-            row.cells.len() == width
+            row.cells.len() == start.width
                 && row.has_data_at(0)
                 && start.indices.iter().all(|&index| row.has_data_at(index))
         };
@@ -203,38 +214,42 @@ impl<'a> Sample<'a> {
         }
     }
 
-    /// The data starts at the first row with data in the first wanted column, or before that where
-    /// a row as wide has data in another. A row of as many words above it is the header.
-    fn numbered_start(&mut self, wanted: &[Wanted]) -> Option<Start> {
-        if self.separator == Separator::Spaces {
+    /// Where no header gives the width, a date between spaces is one cell.
+    fn rejoin_dates(&mut self) {
+        if matches!(self.separator, Separator::Spaces | Separator::Words) {
             for row in &mut self.rows {
                 rejoin_dates(self.text, &mut row.cells, None);
             }
         }
-        let indices = |row: &Row| -> Option<Vec<_>> {
+    }
+
+    /// The table is as wide as the first row that has every wanted column, and data in the first.
+    fn numbered_start(&mut self, wanted: &[Wanted]) -> Option<Start> {
+        self.rejoin_dates();
+        let (first, indices) = self.rows.iter().enumerate().find_map(|(index, row)| {
             let found = wanted.iter().map(|it| it.column.find(&row.cells).ok()?);
-            found.collect()
+            let indices: Vec<_> = found.collect::<Option<_>>()?;
+            row.has_data_at(indices[0]).then_some((index, indices))
+        })?;
+        let width = self.rows[first].cells.len();
+        let is_header = |&row: &usize| {
+            let names = self.names(row);
+            let is_padded_title = width > 1 && names.iter().skip(1).all(|name| name.is_empty());
+            names.len() == width && !is_padded_title && !self.rows[row].has_data()
         };
-        let (indices, width) = self.rows.iter().find_map(|row| {
-            let indices = indices(row).filter(|indices| row.has_data_at(indices[0]))?;
-            Some((indices, row.cells.len()))
-        })?;
-        let data = self.rows.iter().position(|row| {
+        // Rows with data between a header and that row are damaged, and must not pass for a title.
+        let header = (0..first).rfind(|&row| !self.rows[row].has_data()).filter(is_header);
+        let may_be_data = |row: &Row| {
             let is_label = row.cells[0].starts_with(char::is_alphabetic);
-            let is_damaged = row.cells.len() == width && !is_label && row.has_data();
-            is_damaged || row.has_data_at(indices[0])
-        })?;
-        let is_header = |&row: &usize| self.names(row).len() == width && !self.rows[row].has_data();
-        let header = data.checked_sub(1).filter(is_header);
-        Some(Start { header, data, indices })
+            row.has_data_at(indices[0]) || (row.cells.len() == width && !is_label && row.has_data())
+        };
+        let data = header.map(|row| row + 1).or_else(|| self.rows.iter().position(may_be_data))?;
+        Some(Start { header, data, width, indices })
     }
 
     fn measure(mut self, start: Start) -> Layout {
         let header = start.header.map_or(Vec::new(), |row| self.names(row));
-        let width = match start.header {
-            Some(_) => header.len(),
-            None => self.rows[start.data].cells.len(),
-        };
+        let width = start.width;
         let (above, data) = self.rows.split_at_mut(start.data);
         if self.separator == Separator::Spaces {
             for row in &mut *data {
@@ -274,5 +289,6 @@ impl<'a> Sample<'a> {
 struct Start {
     header: Option<usize>,
     data: usize,
+    width: usize,
     indices: Vec<usize>,
 }

@@ -40,7 +40,8 @@ pub(crate) struct Columns {
     pub(crate) lines: Vec<usize>,
     /// How many columns the file has.
     pub(crate) width: usize,
-    pub(crate) has_header: bool,
+    /// Empty if the file has none.
+    pub(crate) header: Vec<String>,
     /// What was skipped or assumed.
     pub(crate) notes: Vec<String>,
 }
@@ -57,13 +58,19 @@ pub(crate) fn read(text: &str, wanted: &[Wanted], format: &Format) -> Result<Col
 /// The rows read so far.
 struct Reading<'a> {
     collectors: Vec<Collector<'a>>,
+    /// Room to join a date and its time of day, where they have a column each.
+    moment: Option<String>,
     lines: Vec<usize>,
 }
 
 impl<'a> Reading<'a> {
     fn new(wanted: &'a [Wanted], format: &'a Format) -> Self {
+        let has_values = |it: &&Wanted| it.content != Content::TimesOfDay;
+        let collectors = wanted.iter().filter(has_values).map(|it| Collector::new(it, format));
+        let collectors: Vec<_> = collectors.collect();
         Self {
-            collectors: wanted.iter().map(|it| Collector::new(it, format)).collect(),
+            moment: (collectors.len() < wanted.len()).then(String::new),
+            collectors,
             lines: Vec::new(),
         }
     }
@@ -71,11 +78,23 @@ impl<'a> Reading<'a> {
     fn push<'c>(
         &mut self,
         line: usize,
-        cells: impl Iterator<Item = &'c str>,
+        mut cells: impl Iterator<Item = &'c str>,
     ) -> Result<(), TableError> {
         self.lines.push(line);
-        let mut pairs = self.collectors.iter_mut().zip(cells);
-        pairs.try_for_each(|(collector, cell)| collector.push(cell, line))
+        let mut collectors = self.collectors.iter_mut();
+        if let Some(moment) = &mut self.moment
+            && let (Some(day), Some(time), Some(times)) =
+                (cells.next(), cells.next(), collectors.next())
+        {
+            // A date alone would pass for midnight.
+            if day.is_empty() || time.is_empty() {
+                return Err(Fault::HalfMoment.at(line));
+            }
+            moment.clear();
+            moment.extend([day, " ", time]);
+            times.push(moment, line)?;
+        }
+        collectors.zip(cells).try_for_each(|(collector, cell)| collector.push(cell, line))
     }
 
     /// `shown` is the decimal mark that the file's numbers show, and `customary` the one that goes
@@ -85,13 +104,14 @@ impl<'a> Reading<'a> {
             return Err(Fault::NoRows.into());
         }
 
-        let notes = self.collectors.iter().flat_map(|it| it.notes(shown.or(customary))).collect();
-        let values = self.collectors.into_iter().map(|it| it.finish(shown));
+        let notes = self.collectors.iter().flat_map(|it| it.notes(shown.or(customary)));
+        let mut notes = notes.collect();
+        let values = self.collectors.into_iter().map(|it| it.finish(shown, &mut notes));
         Ok(Columns {
             values: values.collect::<Result<_, _>>()?,
             lines: self.lines,
             width: 0,
-            has_header: true,
+            header: Vec::new(),
             notes,
         })
     }

@@ -3,7 +3,7 @@
 //! The `csv` crate is not used: it lets an unclosed quote swallow the rest of a file without an
 //! error, and cannot split at runs of spaces.
 
-use super::date::{self, Zone};
+use super::date;
 use super::fault::{Fault, TableError};
 use crate::input::text::line_ends;
 
@@ -137,11 +137,15 @@ pub(super) fn rejoin_dates<'a>(text: &'a str, cells: &mut Vec<&'a str>, width: O
     let (mut kept, mut next) = (0, 0);
     while next < cells.len() {
         let run = |last: usize| &text[offset(cells[next])..offset(cells[last]) + cells[last].len()];
-        let is_date = |&last: &usize| match date::parse(run(last)).map(|stamp| stamp.zone) {
-            None => false,
+        let is_date = |&last: &usize| {
+            let is_spare = width.is_some_and(|width| kept + cells.len() - last >= width);
             // A word such as GET, or a number such as -5, is more likely a cell of its own.
-            Some(Zone::Named(_)) => width.is_some_and(|width| kept + cells.len() - last >= width),
-            Some(_) => !cells[last].starts_with(['+', '-']) || cells[last].len() >= "+0100".len(),
+            let belongs = match cells[last] {
+                "AM" | "PM" | "Z" | "UTC" | "GMT" => true,
+                word if date::is_abbreviation(word) || word.ends_with(')') => is_spare,
+                part => !part.starts_with(['+', '-']) || part.len() >= "+0100".len(),
+            };
+            belongs && date::parse(run(last)).is_some()
         };
         let end = cells.len().min(next + MOST_PARTS);
         let last = (next + 1..end).rev().find(is_date).unwrap_or(next);

@@ -31,7 +31,11 @@ fn refusal(text: &str, wanted: &[Wanted]) -> String {
     read(text, wanted, &Format::default()).expect_err(text).to_string()
 }
 
-const WITH_HEADER: [&str; 20] = [
+const WITH_HEADER: [&str; 24] = [
+    "#time,amount\n0,12\n1.25,0.5\n86400.5,1234.5\n",
+    "time verb amount\n2024-01-31T09:00+01:00 GET 12\n2024-01-31T09:00:01.25+01:00 PUT 0.5\n2024-02-01T08:00:00.5Z GET 1234.5\n",
+    "time amount\nWed Jan 31 09:00:00 UTC 2024 12\nWed Jan 31 09:00:01.25 UTC 2024 0.5\nThu Feb  1 09:00:00.5 UTC 2024 1234.5\n",
+    "time,amount\n01.12.2024 9 a.m.,12\n01.12.2024 9:00:01.25 a.m.,0.5\n01.13.2024 9:00:00.5 a.m.,1234.5\n",
     " time | amount\n------+------\n 0 | 12\n 1.25 | 0.5\n 86400.5 | 1234.5\n",
     "time amount\n31 Jan 2024 9:00 CET 12\n31 Jan 2024 9:00:01.25 CET 0.5\n1 Feb 2024 9:00:00.5 CET 1234.5\n",
     "time,amount\n0,12\n1.25,0.5\n86400.5,1234.5",
@@ -68,6 +72,10 @@ fn columns_by_number_work_with_or_without_a_header() {
         "A title\n0;12\n1,25;0,5\n86400,5;1234,5\n",
         "t,rate\n0,12\n1.25,0.5\n86400.5,1234.5\n",
         "31 Jan 2024 9:00 PM 12\n31 Jan 2024 9:00:01.25 PM 0.5\n1 Feb 2024 9:00:00.5 PM 1234.5\n",
+        "2024-01-31\nt,rate\n0,12\n1.25,0.5\n86400.5,1234.5\n",
+        "Requests,\nExported,2024-01-31\n0,12\n1.25,0.5\n86400.5,1234.5\n",
+        "[0, 12]\n[1.25, 0.5]\n[86400.5, 1234.5]\n",
+        "[[0, 12], [1.25, 0.5],\n[86400.5, 1234.5]]",
         "0, 12\n1.25, 0.5\n86400.5, 1234.5\n",
         "0 12\n1,25 0,5\n86400,5 1234,5\n",
         "2024-01-31 09:00:00 12\n2024-01-31 09:00:01.25 0.5\n2024-02-01 09:00:00.5 1234.5\n",
@@ -183,7 +191,9 @@ fn a_short_year_may_come_first_only_where_that_shortens_the_log() {
 
 #[test]
 fn times_that_may_mean_something_else_are_noted() {
-    for (time, note) in [("20240131134507", "as a number"), ("9:30", "on one day")] {
+    for (time, note) in
+        [("20240131134507", "as a number"), ("9:30", "on one day"), ("45322.5", "spreadsheet")]
+    {
         assert!(by_name(&format!("time,amount\n{time},1\n")).notes[0].contains(note));
     }
     let columns = read("soon,much\n1,2\n", &numbered(), &Format::default()).unwrap();
@@ -204,6 +214,26 @@ fn a_zone_accounts_for_the_change_of_clocks() {
     assert_eq!(read(spring, &named(), &format).unwrap().values[0], [0.0, 60.0, 120.0]);
     let autumn = read("time,amount\n2024-10-27 02:30,1\n", &named(), &format);
     assert!(matches!(autumn.unwrap_err().fault, Fault::ClockChange(_)));
+
+    let labelled = "time,amount\n2024-10-27 02:30 CEST,1\n2024-10-27 02:30 CET,1\n";
+    assert_eq!(read(labelled, &named(), &format).unwrap().values[0], [0.0, 3600.0]);
+    let foreign = read("time,amount\n2024-01-27 02:30 EST,1\n", &named(), &format);
+    assert!(matches!(foreign.unwrap_err().fault, Fault::ForeignZone(_)));
+}
+
+#[test]
+fn points_in_a_date_do_not_settle_its_order_in_silence() {
+    let columns = by_name("time,amount\n01.02.2024,1\n02.02.2024,1\n");
+    assert!(columns.notes[0].contains("`date_order`"));
+    assert!(by_name("time,amount\n12.02.2024,1\n13.02.2024,1\n").notes.is_empty());
+    assert!(refusal("time,amount\n24.01.30,1\n24.01.31,1\n", &named()).contains("`date_order`"));
+}
+
+#[test]
+fn a_bare_json_number_keeps_its_point_under_a_decimal_comma() {
+    let format = Format { decimal: Some(Mark::Comma), ..Format::default() };
+    let text = r#"{"time": 0, "amount": 1.234} {"time": 1, "amount": "0,5"}"#;
+    assert_eq!(read(text, &named(), &format).unwrap().values[1], [1.234, 0.5]);
 }
 
 #[test]
@@ -247,6 +277,8 @@ fn a_bad_header_is_explained() {
     }
     assert!(refusal("1\n2\n", &numbered()).contains("has no column 2"));
     assert!(refusal("0x,1\n2,3\n", &numbered()).contains("line 1, column 1"));
+    assert!(refusal("t,n\nsoon,1\n2,3\n", &numbered()).contains("line 2, column 1"));
+    assert!(refusal("2024-01-31 9:00\n", &numbered()).contains("has no column 2"));
 }
 
 proptest! {

@@ -3,6 +3,8 @@
 //! Times are subtracted in whole billionths before they become floats, so that a log gives the same
 //! result whether it counts from zero, from 1970 or by the calendar.
 
+use std::ops::Range;
+
 use jiff::civil::{Date, DateTime};
 use jiff::tz::TimeZone;
 
@@ -14,6 +16,8 @@ use crate::input::wording::quote;
 
 const BILLION: i128 = 1_000_000_000;
 const HOUR: i128 = 3600 * BILLION;
+/// The years 2010 to 2049, as spreadsheets count them.
+const SPREADSHEET_DAYS: Range<f64> = 40_179.0..54_789.0;
 const EPOCH: DateTime = jiff::civil::datetime(1970, 1, 1, 0, 0, 0, 0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,9 +54,7 @@ impl Times {
             let (numbers, exact) = (Numbers::new(format.decimal), Some(Vec::new()));
             return Self::Numeric { numbers, exact };
         }
-        // No country that writes dates with points puts the month first.
-        let dotted = cell.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with('.');
-        let order = format.date_order.or(dotted.then_some(DateOrder::DayFirst));
+        let order = format.date_order;
         Self::Dates(Dates {
             certain: Vec::new(),
             readings: ORDERS.map(|it| order.is_none_or(|order| order == it).then(Vec::new)),
@@ -74,8 +76,16 @@ impl Times {
         if is_packed_date {
             return Some(format!("read {} as a number and not as a date", quote(cell)));
         }
+        if cell.replace(',', ".").parse().is_ok_and(|day| SPREADSHEET_DAYS.contains(&day)) {
+            let cell = quote(cell);
+            return Some(format!(
+                "read {cell} as a number; if it is a spreadsheet's date, the unit of time is a day"
+            ));
+        }
         let is_clock = date::parse(cell)?.day == Day::Unstated;
-        is_clock.then(|| "the times have no dates, and were taken to be on one day".to_owned())
+        let remark = "the times have no dates, and were taken to be on one day; \
+                      if the dates have a column, name both, as in [\"date\", \"time\"]";
+        is_clock.then(|| remark.to_owned())
     }
 
     pub(super) fn push(&mut self, cell: &str, line: usize) -> Result<(), Fault> {
@@ -101,9 +111,14 @@ impl Times {
         }
     }
 
-    pub(super) fn finish(self, origin: Origin, mark: Option<Mark>) -> Result<Vec<f64>, TableError> {
+    pub(super) fn finish(
+        self,
+        origin: Origin,
+        mark: Option<Mark>,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<f64>, TableError> {
         let (mut values, exact) = match self {
-            Self::Dates(dates) => return dates.finish(),
+            Self::Dates(dates) => return dates.finish(notes),
             Self::Numeric { numbers, exact } => (numbers.finish(mark)?, exact),
         };
         if origin == Origin::Zero {
@@ -169,9 +184,7 @@ impl Dates {
     fn push(&mut self, cell: &str) -> Result<(), Fault> {
         let stamp = date::parse(cell).ok_or_else(|| Fault::NotTime(cell.to_owned()))?;
         self.check_style(&stamp, cell)?;
-        let instant = |day| {
-            instant(day, &stamp, self.zone.as_ref()).ok_or_else(|| Fault::ClockChange(cell.into()))
-        };
+        let instant = |day| instant(day, &stamp, self.zone.as_ref(), cell);
         let days = match stamp.day {
             Day::Unstated => {
                 let instant = instant(EPOCH.date())?;
@@ -221,12 +234,20 @@ impl Dates {
         }
     }
 
-    fn finish(self) -> Result<Vec<f64>, TableError> {
+    fn finish(self, notes: &mut Vec<String>) -> Result<Vec<f64>, TableError> {
         if self.readings.iter().flatten().all(Vec::is_empty) {
             return Ok(since_earliest(&self.certain));
         }
         let whole = |rest: Vec<i128>| since_earliest(&[&self.certain[..], &rest].concat());
-        let [day_first, month_first, year_first] = self.readings.map(|it| it.map(whole));
+        let [day_first, mut month_first, year_first] = self.readings.map(|it| it.map(whole));
+        // No country that writes dates with points puts the month first.
+        let Doubt { cell, line } = self.first;
+        let is_dotted = cell.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with('.');
+        let rival = month_first.take_if(|_| is_dotted && day_first.is_some());
+        if rival.is_some() && rival != day_first {
+            let cell = quote(&cell);
+            notes.push(format!("read {cell} with the day first; set `date_order` to settle it"));
+        }
         // Nearly any date like 24/01/31 could begin with its year, so that reading is a rival only
         // where it makes the log shorter than the usual ones do.
         let length = |times: &[f64]| times.iter().copied().fold(0.0, f64::max);
@@ -236,21 +257,32 @@ impl Dates {
         readings.dedup();
         match <[_; 1]>::try_from(readings) {
             Ok([only]) => Ok(only),
-            Err(_) => Err(Fault::AmbiguousOrder(self.first.cell).at(self.first.line)),
+            Err(_) => Err(Fault::AmbiguousOrder(cell).at(line)),
         }
     }
 }
 
-/// Nanoseconds since 1970, unless the clocks of `zone` change at that local time.
-fn instant(day: Date, stamp: &Stamp, zone: Option<&TimeZone>) -> Option<i128> {
+/// Nanoseconds since 1970.
+fn instant(day: Date, stamp: &Stamp, zone: Option<&TimeZone>, cell: &str) -> Result<i128, Fault> {
     let local = day.to_datetime(stamp.time);
     let offset = match (stamp.zone, zone) {
         (Zone::Offset(seconds), _) => seconds,
-        (_, Some(zone)) => {
-            let instant = zone.to_ambiguous_timestamp(local).unambiguous().ok()?;
-            zone.to_offset(instant).seconds()
+        (Zone::Named(name), Some(zone)) => {
+            offset_named(name, local, zone).ok_or_else(|| Fault::ForeignZone(cell.to_owned()))?
+        }
+        (Zone::Unstated, Some(zone)) => {
+            let instant = zone.to_ambiguous_timestamp(local).unambiguous();
+            zone.to_offset(instant.map_err(|_| Fault::ClockChange(cell.to_owned()))?).seconds()
         }
         (_, None) => 0,
     };
-    Some(local.duration_since(EPOCH).as_nanos() - i128::from(offset) * BILLION)
+    Ok(local.duration_since(EPOCH).as_nanos() - i128::from(offset) * BILLION)
+}
+
+/// The offset that `zone` calls `name` at a local time. That settles an hour which is repeated.
+fn offset_named(name: &str, local: DateTime, zone: &TimeZone) -> Option<i32> {
+    let instants = zone.to_ambiguous_timestamp(local);
+    let instants = [instants.earlier(), instants.later()].into_iter().flatten();
+    let mut offsets = instants.map(|instant| zone.to_offset_info(instant));
+    offsets.find(|it| it.abbreviation() == name).map(|it| it.offset().seconds())
 }
