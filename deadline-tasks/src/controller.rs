@@ -112,7 +112,7 @@ impl Controller {
     }
 
     /// Reports that a task has left, after it occupied a server for `service_time`. Tasks can
-    /// leave in any order.
+    /// leave in any order. One that was cancelled before it reached a server leaves with a time of 0.
     ///
     /// # Errors
     /// If the time is out of range. The task's place is freed all the same.

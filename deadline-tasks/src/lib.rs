@@ -31,6 +31,7 @@ mod discrete;
 mod error;
 mod estimators;
 mod fluid;
+mod jumps;
 mod metrics;
 mod settings;
 mod station;

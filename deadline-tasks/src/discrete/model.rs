@@ -6,7 +6,10 @@ use ipa_core::{
 };
 
 use super::{TaskLog, TaskMethod, TaskQueueBuilder, path::TaskPath};
-use crate::{DeadlineError, FluidRules};
+use crate::{
+    DeadlineError, FluidRules, TaskMetrics,
+    jumps::{Jumps, MOST_LEVELS},
+};
 
 /// A first-come-first-served queue of tasks with deadlines, described or replayed from a log.
 ///
@@ -119,6 +122,55 @@ impl TaskQueue {
         let all = 0..self.signature.parameters().len();
         all.filter(|&parameter| self.moves_service(parameter) && !self.takes_differences(parameter))
             .collect()
+    }
+
+    /// Where `late` jumps because a set service time passes a set deadline, which turns every task
+    /// late that does not wait.
+    pub(super) fn jumps(&self, values: &[f64]) -> Vec<Warning> {
+        let (Workload::Drawn { service, .. }, Some(deadline)) = (&self.workload, &self.deadline)
+        else {
+            return Vec::new();
+        };
+        let mut jumps = Jumps::new(values);
+        for (own, other) in [(service, deadline), (deadline, service)] {
+            if let Some(slot) = own.fixed().filter(|&slot| Some(slot) != other.fixed()) {
+                let law = other.law(values);
+                if law.atoms().len() <= MOST_LEVELS {
+                    law.atoms().iter().for_each(|&at| jumps.add(slot, at));
+                }
+            }
+        }
+        jumps.warnings(&self.signature)
+    }
+
+    /// What a reader of the results could mistake, under a cost with these weights.
+    pub(super) fn caveats(&self, weights: &[f64]) -> Vec<Warning> {
+        let mut weighted = TaskMetrics::NAMES.into_iter().zip(weights);
+        let weighs_lateness =
+            weighted.any(|(name, &weight)| matches!(name, "late" | "tardiness") && weight != 0.0);
+        let can_miss = self.capacity.is_some() || self.has_deadlines();
+        let notes = [
+            (
+                weighs_lateness && !self.has_deadlines(),
+                "the cost weighs lateness, but no `deadline` is given, so no task is ever late",
+            ),
+            (
+                can_miss && self.moves_clockwork(),
+                "with fixed gaps and fixed service times, `loss` and `late` move in steps, \
+                 so a slope in either time is 0 or spans a step: sweep it instead",
+            ),
+        ];
+        let holding = notes.into_iter().filter(|&(holds, _)| holds);
+        holding.map(|(_, note)| Warning::Assumption { note: note.into() }).collect()
+    }
+
+    /// Whether gaps and service times are both fixed, and a parameter is one of them.
+    fn moves_clockwork(&self) -> bool {
+        let Workload::Drawn { arrivals: Arrivals::Renewal(gaps), service } = &self.workload else {
+            return false;
+        };
+        let times = gaps.fixed().zip(service.fixed());
+        times.is_some_and(|(gap, service)| gap.parameter().or(service.parameter()).is_some())
     }
 
     /// What is known to be wrong with the gradient that was asked for.

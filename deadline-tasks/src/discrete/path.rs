@@ -80,6 +80,7 @@ impl<'a> TaskPath<'a> {
                 parameter: None,
             });
         }
+        warnings.extend(queue.caveats(start.weights()));
         if let Workload::Log { log, .. } = &queue.workload {
             warnings.extend(log.assumption());
         }
@@ -123,6 +124,11 @@ impl Path for TaskPath<'_> {
             }
         }
         self.warnings.iter().for_each(|warning| tally.warn(warning.clone()));
+        self.queue.jumps(values).into_iter().for_each(|jump| tally.warn(jump));
+        if let Some(tick) = self.followers.iter().find_map(Follower::first_tie) {
+            let subject = "a server comes free just as a task arrives".into();
+            tally.warn(Warning::Tie { subject, time: tick / per_unit });
+        }
         if totals.arrived() == 0 {
             tally.warn(Warning::FewSamples {
                 what: "tasks on a path".into(),
@@ -177,6 +183,11 @@ impl Follower {
             Self::Fluid { rules, .. } => rules.totals,
             Self::Lindley { direction, .. } => direction.sums.totals,
         }
+    }
+
+    /// When a derivative first differed from the left and from the right, in ticks.
+    fn first_tie(&self) -> Option<f64> {
+        if let Self::Lindley { direction, .. } = self { direction.sums.first_tie } else { None }
     }
 
     /// The parameter that this estimator serves, and the metrics' gradient in it.

@@ -16,7 +16,8 @@ use crate::{
 ///
 /// From D = max(A, D₋) + S, where D₋ is when the task's server comes free, a departure moves by
 /// D′ = S′ + D₋′ if the task waited, and by S′ if not. This gives the derivatives of `sojourn` and
-/// `tardiness`, unbiased if nothing is turned away.
+/// `tardiness`, unbiased if nothing is turned away. Where a server comes free just as a task
+/// arrives, they are those for longer service times.
 ///
 /// It cannot see a task change from admitted to lost, or from on time to late. So it gives 0 for
 /// `loss` and `late`, and **under a finite capacity it is biased** for the other two as well:
@@ -177,17 +178,30 @@ pub(crate) struct Sums {
     pub(crate) totals: Totals,
     sojourn_slope: f64,
     tardiness_slope: f64,
+    /// The first arrival that fell on a departure which moves.
+    pub(crate) first_tie: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Departure {
     time: f64,
     slope: f64,
 }
 
+impl Departure {
+    /// That of a server which has not been used.
+    const NEVER: Self = Self { time: f64::NEG_INFINITY, slope: 0.0 };
+
+    /// Of two at one time, the first is the one that a larger parameter delays less.
+    #[inline]
+    fn precedes(self, other: Self) -> bool {
+        (self.time < other.time) | (self.time == other.time) & (self.slope < other.slope)
+    }
+}
+
 impl Direction {
     pub(crate) fn new(station: Station) -> Self {
-        Self { station, sums: Sums::default(), servers: vec![Departure::default()] }
+        Self { station, sums: Sums::default(), servers: vec![Departure::NEVER] }
     }
 
     /// Serves the batch, whose service times have the derivatives `slopes`.
@@ -205,12 +219,12 @@ impl Direction {
         let servers = &mut self.servers;
         self.sums = carry(station, batch, slopes, self.sums, |task, backlog, slope| {
             let sooner = |best: usize, next: usize| {
-                if servers[next].time < servers[best].time { next } else { best }
+                if servers[next].precedes(servers[best]) { next } else { best }
             };
             let mut server = (1..servers.len()).fold(0, sooner);
             if servers.len() < count && servers[server].time >= task.arrival {
                 server = servers.len();
-                servers.push(Departure::default());
+                servers.push(Departure::NEVER);
             }
             let time = task.arrival + task.sojourn(backlog);
             servers[server] =
@@ -220,7 +234,7 @@ impl Direction {
     }
 
     pub(crate) fn gradient(&self) -> TaskMetrics {
-        let Sums { totals, sojourn_slope, tardiness_slope } = self.sums;
+        let Sums { totals, sojourn_slope, tardiness_slope, .. } = self.sums;
         let (tardiness, sojourn) =
             (totals.per_arrived(tardiness_slope), totals.per_admitted(sojourn_slope));
         TaskMetrics { tardiness, sojourn, ..TaskMetrics::default() }
@@ -268,7 +282,11 @@ impl<F: FnMut(Task, f64, f64) -> f64> Observer for Carrier<'_, F> {
 
     #[inline]
     fn served(&mut self, task: Task, backlog: f64) {
-        let slope = (self.depart)(task, backlog, self.slopes.next().copied().unwrap_or_default());
+        let service_slope = self.slopes.next().copied().unwrap_or_default();
+        let slope = (self.depart)(task, backlog, service_slope);
+        if backlog == 0.0 && slope != service_slope {
+            self.sums.first_tie.get_or_insert(task.arrival);
+        }
         self.sums.totals.served(task, backlog);
         self.sums.sojourn_slope += slope;
         self.sums.tardiness_slope += only_if(task.sojourn(backlog) >= task.deadline, slope);

@@ -8,6 +8,7 @@ mod lateness;
 mod leg;
 mod model;
 mod path;
+mod plateau;
 mod regime;
 mod waits;
 

@@ -77,7 +77,7 @@ impl FluidQueue {
         if has_sine && matches!(self.solver, Solver::ClosedForm(_)) {
             let note = format!(
                 "beside a service that switches, a sine is followed in {PIECES} pieces a period: \
-                 trust the derivatives of `late` to about three digits"
+                 trust the derivatives to about three digits"
             );
             doubts.push(Warning::Assumption { note });
         }

@@ -11,6 +11,9 @@ use ipa_core::{
 };
 use sfm_queue::buffer::Buffer;
 
+use super::plateau::{Plateau, plateaus};
+use crate::jumps::{Jumps, MOST_LEVELS};
+
 /// A way in which the sample derivatives of `late` or `tardiness` are biased.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Bias {
@@ -93,47 +96,49 @@ impl Regime<'_> {
         laws.filter(|law| law.cdf(0.0).is_some()).all(|law| law.affine_slope(parameter).is_some())
     }
 
-    /// Where `late` jumps because the wait θ / β of a full buffer passes a deadline d: for each
-    /// parameter that is θ, β or d, the nearest such value on either side.
+    /// Where `late` jumps because the wait of a full buffer passes a deadline d while it stands
+    /// still, which under a steady service is at θ = βd.
     pub(super) fn jumps(self, signature: &Signature) -> Vec<Warning> {
-        let (capacity, value) = (self.buffer.capacity(), |slot: Slot| slot.value(self.values));
         if self.values.is_empty() || !self.capacity().is_finite() {
             return Vec::new();
         }
+        let (capacity, service) = (self.buffer.capacity(), self.buffer.service());
         let peak = *self.buffer.inflow().range(self.values).end();
-        let (rates, deadlines) =
-            (self.distinct_atoms(self.buffer.service()), self.distinct_atoms(self.deadline));
-        let mut nearest = vec![[f64::NEG_INFINITY, f64::INFINITY]; self.values.len()];
-        for (&rate, &deadline) in
-            rates.iter().flat_map(|rate| deadlines.iter().map(move |deadline| (rate, deadline)))
-        {
-            let [theta, beta, d] = [capacity, rate, deadline].map(value);
-            for (slot, at, beta) in [
-                (capacity, beta * d, beta),
-                (rate, theta / d, theta / d),
-                (deadline, theta / beta, beta),
-            ] {
-                let stands_once =
-                    [capacity, rate, deadline].iter().filter(|&&other| other == slot).count() == 1;
-                if let Some(parameter) =
-                    slot.parameter().filter(|_| stands_once && 0.0 < beta && beta <= peak)
+        let can_fill = |rate: f64| 0.0 < rate && rate <= peak;
+        // Such a service need not hold a rate for as long as the deadline.
+        let is_scheduled = service.has_set_times() && !service.is_random();
+        let (rates, mut jumps) = (self.distinct_atoms(service), Jumps::new(self.values));
+        for deadline in self.distinct_atoms(self.deadline) {
+            let (theta, d) = (self.capacity(), deadline.value(self.values));
+            for &rate in &rates {
+                let beta = rate.value(self.values);
+                if rate != capacity && rate != deadline && can_fill(theta / d) {
+                    jumps.add(rate, theta / d);
+                }
+                if !is_scheduled && can_fill(beta) {
+                    if capacity != rate && capacity != deadline {
+                        jumps.add(capacity, beta * d);
+                    }
+                    if deadline != rate && deadline != capacity {
+                        jumps.add(deadline, theta / beta);
+                    }
+                }
+            }
+            if is_scheduled && capacity != deadline {
+                // A service that fails is left for the path to report.
+                for Plateau { served, rate } in
+                    plateaus(service, d, self.values).unwrap_or_default()
                 {
-                    let [below, above] = &mut nearest[parameter];
-                    if at <= value(slot) { *below = below.max(at) } else { *above = above.min(at) }
+                    if rate <= peak {
+                        jumps.add(capacity, served);
+                    }
+                    if can_fill(rate) {
+                        jumps.add(deadline, d + (theta - served) / rate);
+                    }
                 }
             }
         }
-        let named = signature.parameters().iter().zip(nearest);
-        let jumps = named.flat_map(|(name, sides)| {
-            sides.into_iter().filter(|at| at.is_finite()).map(move |at| (name, at))
-        });
-        jumps
-            .map(|(name, at)| Warning::Jump {
-                metric: "late".into(),
-                parameter: name.clone(),
-                at: tidy(at),
-            })
-            .collect()
+        jumps.warnings(signature)
     }
 
     fn capacity(self) -> f64 {
@@ -150,11 +155,10 @@ impl Regime<'_> {
 
     /// The same as slots. Among very many, each jump is slight and a spread of them will do.
     fn distinct_atoms(self, input: &Input) -> Vec<Slot> {
-        const MOST: usize = 64;
         let mut atoms = input.atoms(self.values);
         atoms.sort_by(|a, b| a.value(self.values).total_cmp(&b.value(self.values)));
         atoms.dedup();
-        atoms.iter().copied().step_by(atoms.len().div_ceil(MOST).max(1)).collect()
+        atoms.iter().copied().step_by(atoms.len().div_ceil(MOST_LEVELS).max(1)).collect()
     }
 
     /// Whether the process or one of its laws is the user's own.
@@ -180,9 +184,4 @@ impl Regime<'_> {
         self.capacity() <= rates.end() * deadlines.end()
             && self.capacity() >= rates.start().max(0.0) * deadlines.start().max(0.0)
     }
-}
-
-/// Drops the rounding error of a product of decimals, which is far less than a wait's tolerance.
-fn tidy(value: f64) -> f64 {
-    format!("{value:.14e}").parse().unwrap_or(value)
 }

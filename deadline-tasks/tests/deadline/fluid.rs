@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use approx::assert_relative_eq;
 use deadline_tasks::{
     DeadlineError, Distribution, FluidMethod, FluidQueue, FluidQueueBuilder, Gradient, Phase,
-    Process, Study, Summary, Warning,
+    Process, Study, Summary, Verdict, Warning,
 };
 use proptest::prelude::*;
 
@@ -282,4 +282,31 @@ fn bad_descriptions_name_their_key() {
     assert_eq!(refused_key(FluidQueue::builder().inflow(1.0).service(1.0).build()), "deadline");
     assert_eq!(refused_key(stopping().deadline(-1.0).build()), "deadline");
     assert_eq!(refused_key(stopping().service(f64::NAN).build()), "service");
+}
+
+#[test]
+fn under_a_service_on_a_schedule_the_jumps_are_where_they_are_said_to_be() {
+    let shifts = Process::cycle([Phase::new(1.0, 0.5), Phase::new(1.5, 0.5)]);
+    // Each capacity lies between the least and the most that is served within a deadline.
+    for (service, between) in [(shifts, 2.62), (Process::pulse(1.7, 0.9, 0.7), 2.7)] {
+        let queue =
+            FluidQueue::builder().inflow(3.0).service(service).capacity("theta").deadline(2.1);
+        let late = |theta| value(&run(&queue, &[("theta", theta)], 100.0), "late");
+        let summary = run(&queue, &[("theta", between)], 100.0);
+        let jumps = summary.warnings().iter().filter_map(|warning| match warning {
+            Warning::Jump { at, .. } => Some(late(at + 1e-7) - late(at - 1e-7)),
+            _ => None,
+        });
+        let sizes: Vec<f64> = jumps.collect();
+        assert!(sizes.len() == 2 && sizes.iter().all(|&size| size > 0.05), "{sizes:?}");
+    }
+}
+
+#[test]
+fn a_check_accepts_the_metrics_that_a_deadline_does_not_move() {
+    let inflow = Process::markov([3.0, 0.0], [[-1.0, 1.0], [0.5, -0.5]]);
+    let queue = FluidQueue::builder().inflow(inflow).service(1.25).capacity(4.0).deadline("d");
+    let queue = queue.build().unwrap();
+    let check = Study::new(&queue, &parameters(&[("d", 3.1)])).horizon(5000.0).check().unwrap();
+    assert!(check.comparisons().iter().all(|it| it.verdict == Verdict::Agrees), "{check:?}");
 }

@@ -3,9 +3,9 @@
 use approx::assert_relative_eq;
 use deadline_tasks::{
     Distribution, FiniteLindley, Gradient, Lindley, Study, Task, TaskError, TaskMethod, TaskQueue,
+    Warning,
 };
 
-use crate::support::refusal;
 use proptest::prelude::*;
 
 use crate::{
@@ -175,4 +175,36 @@ fn the_estimator_owns_up_to_losses_and_refuses_bad_slopes() {
     assert!(!estimator.is_biased());
     estimator.observe(Task::new(0.5, 1.0), &[1.0]).unwrap();
     assert!(estimator.is_biased());
+}
+
+proptest! {
+    #![proptest_config(seeded(64))]
+
+    #[test]
+    fn at_ties_and_from_any_origin_the_derivative_is_that_of_slower_service(jobs in jobs(200), servers in 1..5usize) {
+        let mut estimator = Lindley::new(servers, None, 1).unwrap();
+        for job in &jobs {
+            estimator.observe(Task::new(job.arrival - 1024.0, job.service), &[job.service]).unwrap();
+        }
+        let [at, above] = [0.0, 1e-7].map(|by| rerun(&changed(&jobs, 0, by), servers, usize::MAX));
+        assert_relative_eq!(estimator.gradient(0).unwrap().sojourn, (above[3] - at[3]) / 1e-7, epsilon = 1e-4, max_relative = 1e-4);
+    }
+}
+
+#[test]
+fn a_departure_that_falls_on_an_arrival_is_warned_of() {
+    let queue = TaskQueue::builder().interarrival(0.1).service_time("s").build().unwrap();
+    let tied = estimate(&queue, &[("s", 0.1)], 1.0, 1);
+    assert!(matches!(tied.warnings(), [Warning::Tie { time: 0.2, .. }]), "{tied:?}");
+    assert_eq!(estimate(&queue, &[("s", 0.09)], 1.0, 1).warnings(), []);
+}
+
+#[test]
+fn a_fixed_service_time_near_its_deadline_gets_the_slope_of_its_own_side() {
+    let queue = TaskQueue::builder().arrival_rate(0.5).service_time("s").deadline(1.0).capacity(1);
+    let summary = estimate(&queue.build().unwrap(), &[("s", 1.01)], 20_000.0, 100);
+    // Every admitted task is late, and the share admitted is 1 / (1 + s / 2).
+    assert_estimates(summary.slope("late", "s"), -0.5 / 1.505_f64.powi(2));
+    let jump = Warning::Jump { metric: "late".into(), parameter: "s".into(), at: 1.0 };
+    assert!(summary.warnings().contains(&jump));
 }

@@ -236,3 +236,16 @@ fn endless_paths_are_refused() {
         );
     }
 }
+
+#[test]
+fn results_that_could_be_misread_come_with_a_note() {
+    let notes = |queue: deadline_tasks::TaskQueueBuilder, metric| {
+        let queue = queue.service_time("s").capacity(2).build().unwrap();
+        let study = Study::new(&queue, &parameters(&[("s", 1.3)])).horizon(50.0).cost(metric, 1.0);
+        let summary = study.estimate().unwrap();
+        summary.warnings().iter().filter(|it| matches!(it, Warning::Assumption { .. })).count()
+    };
+    assert_eq!(notes(TaskQueue::builder().arrival_rate(1.0), "loss"), 0);
+    assert_eq!(notes(TaskQueue::builder().arrival_rate(1.0), "late"), 1);
+    assert_eq!(notes(TaskQueue::builder().interarrival(1.0), "loss"), 1);
+}

@@ -100,9 +100,11 @@ impl Plan<'_> {
         }
         let own = job.layout;
         job.layout.blocks *= 1 + PARTS.len();
+        let jumps = self.jumps(&values);
         let steps = (0..values.len())
             .map(|parameter| {
-                Ok(job.add_parts(parameter, self.stencil(&values, parameter, FOR_CHECKS, 2.0)?))
+                let stencil = self.stencil(&values, parameter, FOR_CHECKS, 2.0, &jumps)?;
+                Ok(job.add_parts(parameter, stencil))
             })
             .collect::<Result<Vec<f64>>>()?;
         let mut outcome = job.run()?;
@@ -121,6 +123,7 @@ impl Plan<'_> {
             let first = comparisons.len();
             comparisons
                 .extend(metrics.clone().map(|metric| judge.compare(metric, parameter, step)));
+            accept_unmoved(&mut comparisons[first..]);
             verdict = combine(verdict, &comparisons[first..]);
         }
         outcome.moments.means.truncate(own.len());
@@ -224,16 +227,32 @@ impl Judge<'_> {
     }
 }
 
+impl Comparison {
+    /// Whether it agrees on a slope that is clearly not zero.
+    fn confirms(&self) -> bool {
+        self.verdict == Verdict::Agrees && self.margin < Some(self.gradient.mean().abs())
+    }
+}
+
+/// A metric that no step moved on any path does not depend on the parameter, provided that the
+/// paths were enough to confirm another's slope.
+fn accept_unmoved(comparisons: &mut [Comparison]) {
+    if comparisons.iter().any(Comparison::confirms) {
+        let is_nil = |slope: Estimate| slope.mean() == 0.0 && slope.std_error() == Some(0.0);
+        for comparison in comparisons {
+            if is_nil(comparison.gradient) && is_nil(comparison.difference) {
+                comparison.verdict = Verdict::Agrees;
+            }
+        }
+    }
+}
+
 /// The verdict so far, after the comparisons of one more parameter.
 fn combine(so_far: Verdict, comparisons: &[Comparison]) -> Verdict {
     let any = |verdict| comparisons.iter().any(|comparison| comparison.verdict == verdict);
-    let confirms = |comparison: &Comparison| {
-        comparison.verdict == Verdict::Agrees
-            && comparison.margin < Some(comparison.gradient.mean().abs())
-    };
     if so_far == Verdict::Disagrees || any(Verdict::Disagrees) {
         Verdict::Disagrees
-    } else if any(Verdict::TooNoisy) && !comparisons.iter().any(confirms) {
+    } else if any(Verdict::TooNoisy) && !comparisons.iter().any(Comparison::confirms) {
         Verdict::TooNoisy
     } else {
         so_far

@@ -10,6 +10,12 @@ use crate::{Parameters, Result, Warning};
 /// With more parameters than this, a scan of each would cost more than the descent.
 const MOST_SCANNED: usize = 8;
 
+/// How many whole numbers to each side are tried on a mean over paths, which is smooth.
+const NEIGHBOURS: i32 = 3;
+
+/// The same on a log or another lone path, whose cost has many shallow dips.
+const NEIGHBOURS_ON_ONE_PATH: i32 = 32;
+
 /// A point that differs from the present one in one parameter.
 struct Rival {
     parameter: usize,
@@ -71,6 +77,8 @@ impl Descent<'_> {
                 rivals.push(Rival { parameter, value: at + gap, fence: Some(Fence::Min) });
             }
         }
+        let is_one_path = !signature.is_random() || signature.horizon().is_some();
+        let reach = if is_one_path { NEIGHBOURS_ON_ONE_PATH } else { NEIGHBOURS };
         for (parameter, entry) in
             parameters.entries.iter().enumerate().filter(|_| best.len() <= MOST_SCANNED)
         {
@@ -82,10 +90,8 @@ impl Descent<'_> {
             });
             let multiples = [1.0 / 64.0, 1.0 / 16.0, 0.125, 0.25, 0.5, 0.75, 1.5, 2.0, 4.0]
                 .map(|factor| value * factor);
-            let neighbours = [-3.0, -2.0, -1.0, 1.0, 2.0, 3.0]
-                .map(|offset| value + offset)
-                .into_iter()
-                .filter(|_| whole);
+            let neighbours =
+                (-reach..=reach).map(|offset| value + f64::from(offset)).filter(|_| whole);
             let mut values: Vec<f64> =
                 grid.filter(|_| width.is_finite()).chain(multiples).chain(neighbours).collect();
             values.iter_mut().filter(|_| whole).for_each(|value| *value = value.round());

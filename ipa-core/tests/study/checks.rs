@@ -1,5 +1,6 @@
-use ipa_core::Verdict;
+use approx::assert_relative_eq;
 use ipa_core::model::Domain;
+use ipa_core::{Gradient, Verdict, Warning};
 
 use crate::formula::{Formula, Reading, x};
 
@@ -63,4 +64,33 @@ fn a_smooth_path_is_held_to_a_fine_margin_and_a_kink_is_no_error() {
         slopes: vec![1.0],
     });
     assert_ne!(verdict(&kink, 1.0, 1, 0), Verdict::Disagrees);
+}
+
+/// y = x² + noise, and 5 more past x = 2. The jump is warned of, and x = 2 is on its upper side or not.
+fn stepped(includes_two: bool) -> Formula {
+    let mut model = Formula::new(&[("x", Domain::POSITIVE)], true, move |at| {
+        let x = at.values[0];
+        let step = 5.0 * f64::from(x > 2.0 || includes_two && x == 2.0);
+        Reading { value: x * x + step + 0.01 * at.stream.uniform(), slopes: vec![2.0 * x] }
+    });
+    model.warning = Some(Warning::Jump { metric: "y".into(), parameter: "x".into(), at: 2.0 });
+    model
+}
+
+#[test]
+fn differences_do_not_span_a_known_jump() {
+    for model in [stepped(false), stepped(true)] {
+        for at in [1.9, 1.97, 2.0 - 1e-8, 2.0, 2.0 + 1e-8, 2.03] {
+            let summary = model.study(&x(at)).gradient(Gradient::Differences).estimate().unwrap();
+            assert_relative_eq!(summary.slope("y", "x").unwrap().mean(), 2.0 * at, epsilon = 1e-3);
+        }
+    }
+}
+
+#[test]
+fn a_true_gradient_beside_a_known_jump_agrees() {
+    for at in [1.85, 1.99, 2.0 - 1e-8, 2.1] {
+        assert_eq!(verdict(&stepped(false), at, 30, 1), Verdict::Agrees);
+    }
+    assert_ne!(verdict(&stepped(false), 2.0, 30, 1), Verdict::Disagrees);
 }

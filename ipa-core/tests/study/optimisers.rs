@@ -189,3 +189,14 @@ fn online_tuning_follows_a_minimum_that_moves() {
     assert_relative_eq!(before, 3.0, max_relative = 0.1);
     assert_relative_eq!(found(&optimum, "x"), 9.0, max_relative = 0.05);
 }
+
+#[test]
+fn on_one_path_a_whole_number_leaves_a_shallow_dip_for_a_deeper_one() {
+    let cost = |k: f64| (k - 40.0).abs() - 20.0 * f64::from(k == 53.0);
+    let model = Formula::new(&[("x", Domain::WholeFrom(0.0))], false, move |at| Reading {
+        value: cost(at.values[0]),
+        slopes: vec![cost(at.values[0] + 1.0) - cost(at.values[0])],
+    });
+    let start = Parameters::new().bounded("x", 5.0, 0.0..=1000.0);
+    assert_eq!(found(&model.study(&start).optimize().unwrap(), "x"), 53.0);
+}
