@@ -150,6 +150,9 @@ impl<'a> Waits<'a> {
     fn switch_deadline(&mut self, wait: f64, time: f64, tally: &mut Tally) -> Result<()> {
         let before = self.costs(wait, time);
         self.deadline.step(tally)?;
+        if wait > 0.0 && is_level(wait, self.deadline.at(time)) && !self.slopes.is_empty() {
+            warn_of_tie(JUST_ON_TIME, time, tally);
+        }
         for &(parameter, shift) in self.deadline.last_shifts() {
             let after = self.costs(wait, time);
             self.slopes[parameter].add_jump(before, after, shift);
@@ -162,10 +165,14 @@ impl<'a> Waits<'a> {
         if self.front.step(tally)? {
             let [before, after] = [wait, self.wait(leg, offset)]
                 .map(|wait| self.costs(wait, leg.span.start() + offset));
+            let starts_leg = (offset - leg.from) * leg.admitted() <= leg.slack(&self.front);
             for slope in leg.span.slopes() {
                 let lead =
                     self.front.slope(slope.parameter).before - leg.demand_slope(&slope, offset);
                 self.slopes[slope.parameter].add_jump(before, after, lead / leg.admitted());
+                if starts_leg && lead != 0.0 && after.tardiness > before.tardiness {
+                    warn_of_tie(LEAP_AT_SWITCH, leg.span.start() + offset, tally);
+                }
             }
         }
         Ok(())
@@ -185,10 +192,10 @@ impl<'a> Waits<'a> {
         self.sums.tardiness += lateness.late.apply(both([0, 1], |end| waits[end] - deadlines[end]));
         if !self.slopes.is_empty() && length > 0.0 && self.front.rate() > 0.0 {
             self.differentiate(leg, offsets, Ramp { length, ends: waits }, lateness);
-            if (waits[1] - deadlines[1]).abs() <= ROUNDING * deadlines[1]
+            if is_level(waits[1], deadlines[1])
                 && (waits[1] > 0.0 || leg.held == Some(Boundary::Full))
             {
-                warn_of_tie(times[1], tally);
+                warn_of_tie(JUST_ON_TIME, times[1], tally);
             }
         }
         if self.setting.recording {
@@ -230,10 +237,18 @@ impl<'a> Waits<'a> {
     }
 }
 
+/// Whether a wait equals its deadline but for rounding.
+#[inline]
+fn is_level(wait: f64, deadline: f64) -> bool {
+    (wait - deadline).abs() <= ROUNDING * deadline
+}
+
+const JUST_ON_TIME: &str = "the wait just reaches the deadline, and counts as on time";
+const LEAP_AT_SWITCH: &str = "the wait leaps a stop in the service just as a rate changes";
+
 #[cold]
-fn warn_of_tie(time: f64, tally: &mut Tally) {
-    let subject = "the wait just reaches the deadline, and counts as on time".into();
-    tally.warn(Warning::Tie { subject, time });
+fn warn_of_tie(subject: &str, time: f64, tally: &mut Tally) {
+    tally.warn(Warning::Tie { subject: subject.into(), time });
 }
 
 #[cold]

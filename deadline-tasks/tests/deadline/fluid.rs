@@ -310,3 +310,21 @@ fn a_check_accepts_the_metrics_that_a_deadline_does_not_move() {
     let check = Study::new(&queue, &parameters(&[("d", 3.1)])).horizon(5000.0).check().unwrap();
     assert!(check.comparisons().iter().all(|it| it.verdict == Verdict::Agrees), "{check:?}");
 }
+
+#[test]
+fn a_kink_where_a_switch_meets_a_leap_or_a_crossing_is_warned_of() {
+    let queue = FluidQueue::builder().inflow(2.0).capacity("theta");
+    // The buffer fills at time 1, just as its newest fluid first has to wait out the stop.
+    let stops = Process::trace([0.0, 2.0, 7.5], [1.0, 0.0, 1.0]);
+    let leaps = queue.clone().service(stops).deadline(1.7);
+    // The wait has fallen to 0.5 at time 3.5, when the deadline does too.
+    let crosses = queue.inflow(Process::trace([0.0, 3.0], [2.0, 0.0])).service(1.0);
+    let crosses = crosses.deadline(Process::trace([0.0, 3.5], [3.0, 0.5]));
+    for queue in [leaps, crosses] {
+        let ties = |theta| {
+            let summary = run(&queue, &[("theta", theta)], 10.0);
+            summary.warnings().iter().any(|warning| matches!(warning, Warning::Tie { .. }))
+        };
+        assert_eq!([0.9, 1.0, 1.1].map(ties), [false, true, false]);
+    }
+}
