@@ -41,6 +41,8 @@ pub struct Estimator {
     level: f64,
     time: f64,
     since: f64,
+    /// The least and the greatest input seen.
+    inputs: [f64; 2],
     has_reversed: bool,
 }
 
@@ -78,15 +80,14 @@ impl Estimator {
             target: Domain::Finite.check("target", target)?,
             ..Plant::default()
         };
-        let track =
-            Track { plant: Plant { threshold: 1.0, ..Plant::default() }, ..Track::default() };
         Ok(Self {
             plant,
-            track,
+            track: track_of_threshold(),
             mode: Mode::Growing,
             level: 0.0,
             time: 0.0,
             since: 0.0,
+            inputs: [f64::INFINITY, f64::NEG_INFINITY],
             has_reversed: false,
         })
     }
@@ -110,35 +111,55 @@ impl Estimator {
             return Err(refuse(DelayError::WrongDrift { event, drift: drift_before }));
         }
 
-        let growth = self.plant.growth_in(from);
-        let shape = Shape::new(growth, length, reach(growth, length));
-        // The one constant input that joins the two readings.
-        let drift = if length > 0.0 { (level - self.level) / shape.end } else { 0.0 };
-        let flight = Flight { level: self.level, drift, growth, length, shape };
-        self.track.fly(from, &flight, self.plant.target, flight.moments(self.plant.target));
+        if length > 0.0 && self.track.level != 0.0 {
+            self.fly(length, level);
+        }
         self.track.jump(&Transition { event, from, to, drift_before, drift_after });
         (self.mode, self.level, self.time) = (to, level, time);
-        self.note_reversal(observation);
+        self.note(observation);
         Ok(())
     }
 
-    fn note_reversal(&mut self, Observation { event, level, input, .. }: Observation) {
+    /// Follows the one constant input that leads to `level` after `length`.
+    fn fly(&mut self, length: f64, level: f64) {
+        let (growth, target) = (self.plant.growth_in(self.mode), self.plant.target);
+        let shape = Shape::new(growth, length, reach(growth, length));
+        let drift = (level - self.level) / shape.end;
+        let flight = Flight { level: self.level, drift, growth, length, shape };
+        self.track.fly(self.mode, &flight, target, flight.moments(target));
+    }
+
+    /// Learns the limits and the input's range.
+    fn note(&mut self, Observation { event, level, input, .. }: Observation) {
         match event {
             Event::Command => self.plant.threshold = level,
             Event::RisesToSafety => self.plant.safety = level,
             _ => {}
         }
-        let stops_at =
-            |limit: f64| limit > 0.0 && self.plant.drift(Mode::Growing, limit, input) <= 0.0;
-        self.has_reversed |= stops_at(self.plant.threshold)
-            || stops_at(self.plant.safety)
-            || input >= self.plant.retreat;
+        self.inputs = [self.inputs[0].min(input), self.inputs[1].max(input)];
+        let Plant { threshold, safety, .. } = self.plant;
+        let reverses = |mode, level| self.plant.reverses(mode, level, self.inputs);
+        self.has_reversed |= threshold > 0.0 && reverses(Mode::Growing, threshold)
+            || safety > 0.0 && reverses(Mode::Waiting, safety)
+            || reverses(Mode::Retreating, 0.0);
     }
 
-    /// Whether an input has been seen that would stop or reverse the drift at the threshold, at the
-    /// safety level or in a retreat. The estimates are then biased.
+    /// Whether the inputs seen so far can stop or reverse the drift at the threshold, at the safety
+    /// level or in a retreat. The estimates are then biased.
     pub fn is_biased(&self) -> bool {
         self.has_reversed
+    }
+
+    /// Counts the derivatives from the last observation on, as if the threshold first moved there.
+    /// Call it after [`take`](Self::take) whenever the threshold is changed; if the change sends the
+    /// command at once, observe that first.
+    ///
+    /// Each cycle shifts all later ones, so one long record gives no sharper a slope than a short
+    /// one. To gain from its length, restart every ten cycles or so, at times that are fixed
+    /// beforehand, and average the stretches' slopes. The mean misses the long-run slope by a share
+    /// of the order of one cycle in a stretch.
+    pub fn restart(&mut self) {
+        (self.track, self.since) = (track_of_threshold(), self.time);
     }
 
     /// The derivatives of the averages from the last call, or from 0, up to the last observation.
@@ -153,4 +174,8 @@ impl Estimator {
         (self.track.sums, self.since) = (Default::default(), self.time);
         Ok(Slopes { distance, squared_distance, unsafe_share })
     }
+}
+
+fn track_of_threshold() -> Track {
+    Track { plant: Plant { threshold: 1.0, ..Plant::default() }, ..Track::default() }
 }

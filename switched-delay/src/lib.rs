@@ -31,6 +31,7 @@
 mod automaton;
 mod bias;
 mod builder;
+mod doubts;
 mod estimator;
 mod flight;
 mod mode;

@@ -123,6 +123,15 @@ impl<'a> ClosedPath<'a> {
         self.plant.drift(self.mode, self.level, self.signal.level())
     }
 
+    /// On zero with no input there is nothing to grow, and eᵃᵗ would overflow in a long wait.
+    #[inline]
+    fn growth(&self) -> f64 {
+        let is_idle = self.signal.level() == 0.0
+            && self.level == 0.0
+            && self.tracks.iter().all(|track| track.level == 0.0 && track.input == 0.0);
+        if is_idle { 0.0 } else { self.plant.growth_in(self.mode) }
+    }
+
     #[inline]
     fn arrival(&self, drift: f64, growth: f64) -> Arrival {
         let ahead = if drift > 0.0 {
@@ -145,7 +154,7 @@ impl<'a> ClosedPath<'a> {
     /// the input's switch; all come after the horizon.
     pub(crate) fn run(&mut self, until: f64, listener: &mut impl Listener) -> Result<()> {
         loop {
-            let (drift, growth) = (self.drift(), self.plant.growth_in(self.mode));
+            let (drift, growth) = (self.drift(), self.growth());
             let arrival = self.arrival(drift, growth);
             let [to_switch, to_horizon] =
                 [self.signal.end(), until].map(|time| time - self.time + self.excess);

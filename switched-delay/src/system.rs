@@ -1,10 +1,9 @@
 use ipa_core::automaton::{Automaton, Engine};
-use ipa_core::model::{
-    Derivatives, Domain, Input, Path, Sampler, Signature, Slot, Start, Tally, values_of,
-};
-use ipa_core::{Error, Fault, Model, Parameters, Result, Warning};
+use ipa_core::model::{Domain, Input, Path, Sampler, Signature, Slot, Start, values_of};
+use ipa_core::{Error, Fault, Model, Parameters, Result};
 
 use crate::automaton::DelayAutomaton;
+use crate::doubts::Doubted;
 use crate::path::{ClosedPath, Listener};
 use crate::plant::Plant;
 use crate::{Event, Observation, SwitchedDelayBuilder};
@@ -18,7 +17,8 @@ use crate::{Event, Observation, SwitchedDelayBuilder};
 /// | `unsafe` | 1 while x ≥ b, and otherwise 0 |
 ///
 /// Each cycle shifts all later ones, so a longer horizon does not narrow a gradient's interval.
-/// More replications do.
+/// More replications do. Under a varying input a longer horizon widens it, and a warning tells when
+/// [`Gradient::Differences`](crate::Gradient::Differences) would be sharper.
 #[derive(Debug, Clone)]
 pub struct SwitchedDelay {
     pub(crate) inputs: Inputs,
@@ -54,7 +54,8 @@ pub enum Method {
 pub enum DelayError {
     /// Under positive growth, the level left the range of floating-point numbers.
     #[error(
-        "the level has run away under its own growth: if it fell below zero, set `hold_at_zero`"
+        "the level has run away under its own growth: set `hold_at_zero` if it fell below zero, \
+         and otherwise shorten the delay"
     )]
     RunsAway,
     /// An [`Estimator`](crate::Estimator) was given an event that cannot follow the earlier ones.
@@ -102,28 +103,8 @@ impl SwitchedDelay {
     }
 
     /// Whether the one path that the inputs describe stands for many.
-    fn is_sampled(&self) -> bool {
+    pub(crate) fn is_sampled(&self) -> bool {
         self.signature().is_random() || self.signature().horizon().is_some()
-    }
-
-    fn doubt(&self, values: &[f64]) -> Option<Warning> {
-        if self.method == Method::Best && self.is_sampled() {
-            return None;
-        }
-        let place = (0..values.len())
-            .find_map(|parameter| self.inputs.reversal(parameter, values))?
-            .place();
-        let cause = format!(
-            "the drift can stop or reverse {place}, where a near miss changes the whole path"
-        );
-        Some(if self.is_sampled() {
-            Warning::Biased { reason: format!("{cause}; the default estimator allows for that") }
-        } else {
-            let note = format!(
-                "{cause}: the derivative is exact here, but is biased as a guide to a wider range, in which the cost may jump"
-            );
-            Warning::Assumption { note }
-        })
     }
 }
 
@@ -137,31 +118,13 @@ impl Model for SwitchedDelay {
             Some(_) => self.engine.start(start)?,
             None => Box::new(ClosedPath::new(&self.inputs, start)?),
         };
-        Ok(match start.derivatives() {
-            Derivatives::None => path,
-            _ => Box::new(Doubted { system: self, path }),
-        })
+        Ok(Box::new(Doubted::new(self, path, start)))
     }
 
     fn needs_differences(&self, parameter: usize, values: &[f64]) -> bool {
         self.method == Method::Best
             && self.is_sampled()
             && self.inputs.reversal(parameter, values).is_some()
-    }
-}
-
-/// A path that warns if its derivatives mislead.
-struct Doubted<'a> {
-    system: &'a SwitchedDelay,
-    path: Box<dyn Path + 'a>,
-}
-
-impl Path for Doubted<'_> {
-    fn advance(&mut self, until: f64, values: &[f64], tally: &mut Tally) -> Result<()> {
-        if let Some(warning) = self.system.doubt(values) {
-            tally.warn(warning);
-        }
-        self.path.advance(until, values, tally)
     }
 }
 

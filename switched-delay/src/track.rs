@@ -90,7 +90,8 @@ impl Track {
         }
         match event {
             Event::Command => self.due = shift,
-            Event::Held => self.level = 0.0,
+            // The same as above, but with no crumb of rounding for the growth to magnify.
+            Event::FallsToZero | Event::Held => self.level = -drift_after * shift,
             _ => {}
         }
     }

@@ -1,8 +1,8 @@
 //! Where IPA is biased, the default must be right and plain IPA must say so.
 
 use switched_delay::{
-    Distribution, Gradient, Method, Model, Parameters, Process, Study, SwitchedDelayBuilder,
-    Warning,
+    Distribution, Gradient, Method, Model, Parameters, Process, Study, Summary,
+    SwitchedDelayBuilder, Warning,
 };
 
 use crate::{alternating, assert_covers, system};
@@ -43,6 +43,9 @@ fn differences_are_taken_just_where_ipa_is_measurably_biased() {
         (false, system().input(alternating([1.5, 0.5]))),
         (false, system().growth(0.4).input(alternating([1.5, -0.5])).hold_at_zero(true)),
         (false, system().growth(-0.4).delay(late())),
+        // The drift would reverse at the safety level, but only a long delay gets there.
+        (false, system().growth(-0.4).input(alternating([2.0, 1.0]))),
+        (true, system().growth(-0.4).input(alternating([2.0, 0.9])).delay(6.0)),
         (true, system().input(alternating([1.5, 0.0]))),
         (true, system().growth(-0.4).input(alternating([2.0, 0.3]))),
         (true, system().input(alternating([4.5, 1.0]))),
@@ -84,4 +87,40 @@ fn without_randomness_the_derivative_is_exact_but_the_jumps_are_mentioned() {
     );
     assert!(summary.difference_step("theta").is_none());
     assert!(matches!(summary.warnings(), [Warning::Assumption { .. }]));
+}
+
+#[test]
+fn a_warning_tells_when_differences_are_sharper_than_ipa() {
+    let regimes = [
+        (false, system().delay(Distribution::exponential(1.0)), 400.0),
+        (false, system().input(alternating([1.5, 0.5])), 20.0),
+        (false, system().input(alternating([1.1, 0.9])), 200.0),
+        (true, system().input(alternating([1.5, 0.5])), 100.0),
+        (true, system().growth(1.0).input(alternating([1.5, -1.0])).hold_at_zero(true), 30.0),
+    ];
+    for (index, (expected, builder, horizon)) in regimes.into_iter().enumerate() {
+        let model = builder.build().unwrap();
+        let study = study(&model).horizon(horizon).replications(2000);
+        let [ipa, differences] = [Gradient::Model, Gradient::Differences]
+            .map(|gradient| study.clone().gradient(gradient).estimate().unwrap());
+        assert_eq!(warns_of_scatter(&ipa), expected, "regime {index}");
+        assert!(!warns_of_scatter(&differences));
+        let [wide, narrow] = [ipa, differences]
+            .map(|summary| summary.slope("distance", "theta").unwrap().std_error().unwrap());
+        assert!(!expected || wide > 5.0 * narrow, "regime {index}: {wide} and {narrow}");
+    }
+}
+
+#[test]
+fn new_values_start_the_scatter_afresh() {
+    let model = system().input(alternating([1.5, 0.5])).build().unwrap();
+    let mut path = study(&model).path().unwrap();
+    assert!(!warns_of_scatter(&path.advance(25.0).unwrap()));
+    path.set("theta", 2.1).unwrap();
+    assert!(!warns_of_scatter(&path.advance(50.0).unwrap()));
+    assert!(warns_of_scatter(&path.advance(75.0).unwrap()));
+}
+
+fn warns_of_scatter(summary: &Summary) -> bool {
+    summary.warnings().iter().any(|warning| warning.to_string().contains("magnify"))
 }

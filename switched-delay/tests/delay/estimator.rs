@@ -1,7 +1,8 @@
 //! The estimator on observed events.
 
 use switched_delay::{
-    DelayError, Distribution, Estimator, Event, Method, Observation, Parameters, Study,
+    DelayError, Distribution, Estimator, Event, Method, Observation, Parameters, Phase, Process,
+    Study,
 };
 
 use crate::{METRICS, alternating, system};
@@ -73,4 +74,47 @@ fn a_refused_observation_changes_nothing() {
         .observe(Observation { time: 2.5, event: Event::Reading, level: 1.0, ..command })
         .unwrap();
     assert_eq!(estimator.take().unwrap().distance, -3.0 * 0.5 / 2.5);
+}
+
+#[test]
+fn restarts_let_one_long_record_give_the_long_run_slope() {
+    // The input's switches change nothing, and put a reading at the end of each stretch.
+    let input = Process::cycle([Phase::new(1.0, 50.0)]);
+    let builder = system().growth(-0.2).input(input).delay(Distribution::exponential(1.0));
+    let mut estimator = Estimator::new(-0.2, 3.0, 4.0).unwrap();
+    let mut sum = 0.0;
+    let observer = |seen: Observation| {
+        estimator.observe(seen)?;
+        if seen.event == Event::Reading {
+            sum += estimator.take()?.distance;
+            estimator.restart();
+        }
+        Ok(())
+    };
+    let parameters = Parameters::new().with("theta", 2.0);
+    builder.build().unwrap().observe(&parameters, 1, 0, 1e6, observer).unwrap();
+    let mean = sum / 20_000.0;
+    assert!((mean + 0.4571).abs() < 0.03, "{mean}");
+}
+
+#[test]
+fn bias_is_judged_by_every_input_seen() {
+    let command = Observation { time: 9.0, event: Event::Command, level: 2.0, input: 1.0 };
+    let is_biased = |early_input, input| {
+        let mut estimator = Estimator::new(0.0, 3.0, 4.0).unwrap();
+        let early =
+            Observation { time: 1.0, event: Event::Reading, level: 0.5, input: early_input };
+        estimator.observe(early).and(estimator.observe(Observation { input, ..command })).unwrap();
+        estimator.is_biased()
+    };
+    assert!(is_biased(-0.5, 1.0) && is_biased(3.5, 1.0));
+    assert!(!is_biased(0.5, 1.0) && !is_biased(3.5, 3.5));
+}
+
+#[test]
+fn a_long_wait_on_zero_is_no_runaway() {
+    let mut estimator = Estimator::new(1.0, 3.0, 4.0).unwrap();
+    let reading = Observation { time: 1e4, event: Event::Reading, level: 0.0, input: 0.0 };
+    estimator.observe(reading).unwrap();
+    assert_eq!(estimator.take().unwrap().distance, 0.0);
 }

@@ -148,3 +148,24 @@ fn the_optimiser_finds_the_best_threshold() {
     };
     assert!(cost(best.parameters().get("theta").unwrap()) < 1.001 * cost(2.6036));
 }
+
+#[test]
+fn a_level_at_rest_on_zero_waits_out_any_growth() {
+    // Each burst makes one whole cycle, which ends after the input has stopped.
+    let sums = |period: f64, retreat, hold_at_zero| {
+        let builder = system().growth(1.0).input(Process::pulse(1.0, period, 1.5)).delay(0.37);
+        let model = builder.retreat(retreat).hold_at_zero(hold_at_zero).build().unwrap();
+        let summary = Study::new(&model, &at(1.7)).horizon(3.0 * period).estimate().unwrap();
+        let [value, slope] = [summary.value("distance"), summary.slope("distance", "theta")];
+        [4.0 - value.unwrap().mean(), slope.unwrap().mean()].map(|average| average * period)
+    };
+    for step in 0..100 {
+        let (retreat, hold_at_zero) = (2.2 + 0.01 * f64::from(step), step % 2 == 0);
+        let expected = sums(5.0, retreat, hold_at_zero);
+        for period in [60.0, 2000.0] {
+            for (found, expected) in sums(period, retreat, hold_at_zero).into_iter().zip(expected) {
+                assert!((found - expected).abs() < 1e-9, "{retreat}: {found} and {expected}");
+            }
+        }
+    }
+}

@@ -40,7 +40,7 @@ fn bad_input_is_refused_at_its_key() {
 
 #[test]
 fn a_level_that_runs_away_is_an_error_with_a_remedy() {
-    for input in [Process::from(-1.0), crate::alternating([-1.0, 0.01])] {
+    for input in [(-1.0).into(), crate::alternating([-1.0, 0.01]), Process::sine(-1.0, 0.5, 5.0)] {
         let error = refusal(system().growth(1.0).input(input), 2.0, 2000.0);
         assert_eq!(error.downcast_ref(), Some(&DelayError::RunsAway));
     }
