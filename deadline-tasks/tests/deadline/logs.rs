@@ -3,7 +3,7 @@
 use approx::assert_relative_eq;
 use deadline_tasks::{
     DeadlineError, LogRow, Stream, Study, Summary, TaskError, TaskLog, TaskQueue, TaskQueueBuilder,
-    Warning,
+    Verdict, Warning,
 };
 
 use crate::{reference::markovian, support::*};
@@ -97,4 +97,18 @@ fn bad_logs_are_refused() {
         refused_key(queue([LogRow::served(0.0, 1.0)]).service_time(1.0).build()),
         "service_time"
     );
+}
+
+#[test]
+fn a_check_does_not_take_the_roughness_of_a_log_for_a_fault() {
+    for seed in 0..30 {
+        let (mut stream, mut time) = (Stream::new(seed, 0, "log"), 0.0);
+        let rows = (0..500).map(|_| {
+            time += stream.exponential();
+            LogRow::served(time, stream.exponential())
+        });
+        let queue = queue(rows).service_scale("s").deadline("d").capacity(5).build().unwrap();
+        let check = Study::new(&queue, &parameters(&[("s", 0.9), ("d", 3.0)])).check().unwrap();
+        assert_ne!(check.verdict(), Verdict::Disagrees);
+    }
 }

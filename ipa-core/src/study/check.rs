@@ -183,6 +183,16 @@ impl Judge<'_> {
         3.0 * self.moments.std_error(metric).unwrap_or(0.0) / (self.moments.count as f64).sqrt()
     }
 
+    /// Whether a wide step was taken on what is really one path. No mean smooths that, and nothing
+    /// measures its roughness, so a gap proves nothing.
+    fn is_one_rough_path(&self, metric: usize, parameter: usize, difference: Estimate) -> bool {
+        let signature = self.job.plan.signature();
+        let is_logged = signature.horizon().is_some() && self.job.differenced[parameter].is_some();
+        let is_same_on_all_paths =
+            self.moments.std_error(metric) == Some(0.0) && difference.std_error() == Some(0.0);
+        is_logged || signature.is_random() && is_same_on_all_paths
+    }
+
     fn compare(&self, metric: usize, parameter: usize, step: f64) -> Comparison {
         let (layout, signature) = (self.job.layout, self.job.plan.signature());
         let read = |block: usize| {
@@ -209,7 +219,9 @@ impl Judge<'_> {
         let margin = noise.map(|noise| {
             noise + curvature.mean().abs() + kink.mean().abs() + 1e-4 * size + rounding
         });
+        let is_rough = self.is_one_rough_path(metric, parameter, difference);
         let verdict = match margin {
+            Some(margin) if gap > margin && is_rough => Verdict::TooNoisy,
             Some(margin) if gap > margin => Verdict::Disagrees,
             Some(margin) if margin <= COARSEST * size + 2.0 * rounding => Verdict::Agrees,
             _ => Verdict::TooNoisy,

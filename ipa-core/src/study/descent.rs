@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::job::Job;
+use super::job::{Job, Outcome};
 use super::{Gradient, Iteration, Optimum, Plan, Stage};
 use crate::model::{Derivatives, admit};
 use crate::statistics::Record;
@@ -15,11 +15,20 @@ const MOST_RESTARTS: usize = 12;
 
 pub(super) struct Descent<'a> {
     pub plan: &'a Plan<'a>,
-    history: Vec<Iteration>,
+    pub history: Vec<Iteration>,
     next_replication: u64,
     /// From the last gradient.
     pub warnings: Vec<Warning>,
+    /// The last gradient.
+    pub slopes: Vec<f64>,
     settled: bool,
+}
+
+pub(super) struct Reading {
+    cost: f64,
+    pub slopes: Vec<f64>,
+    pub events: u64,
+    warnings: Vec<Warning>,
 }
 
 impl Plan<'_> {
@@ -34,6 +43,7 @@ impl Plan<'_> {
             history,
             next_replication: FIRST_OF_SEARCH,
             warnings,
+            slopes: Vec::new(),
             settled: false,
         };
         let mut best = descent.descend(&self.parameters, &rule)?;
@@ -117,18 +127,11 @@ impl Descent<'_> {
         let first = self.history.len();
         while tuner.iterations() < most && !tuner.is_settled() {
             let values = tuner.ask().values();
-            let replications = self.fresh(self.effort(rule, tuner.iterations()));
-            let job = Job { replications, ..plan.gradient_job(&values, Derivatives::Cost)? };
-            let outcome = job.run()?;
-            let (cost, slopes) = outcome.moments.means[job.layout.metrics..].split_at(1);
-            tuner.tell_within(slopes, &|values| plan.admits(values))?;
-            self.history.push(Iteration {
-                values,
-                cost: cost[0],
-                events: outcome.events,
-                time: None,
-            });
-            self.warnings = outcome.warnings;
+            let Reading { cost, slopes, events, warnings } =
+                self.read(&values, self.effort(rule, tuner.iterations()))?;
+            tuner.tell_within(&slopes, &|values| plan.admits(values))?;
+            self.history.push(Iteration { values, cost, events, time: None });
+            (self.slopes, self.warnings) = (slopes, warnings);
             plan.report(Stage::Iterations, tuner.iterations() as u64, most as u64);
         }
         self.settled = tuner.is_settled();
@@ -136,6 +139,15 @@ impl Descent<'_> {
         Ok(cheapest
             .filter(|_| noiseless)
             .map_or_else(|| plan.best_of(&tuner), |step| step.values.clone()))
+    }
+
+    /// The cost and its gradient at `values`, on this many fresh replications.
+    pub(super) fn read(&mut self, values: &[f64], replications: u64) -> Result<Reading> {
+        let replications = self.fresh(replications);
+        let job = Job { replications, ..self.plan.gradient_job(values, Derivatives::Cost)? };
+        let Outcome { moments, events, warnings, .. } = job.run()?;
+        let (cost, slopes) = moments.means[job.layout.metrics..].split_at(1);
+        Ok(Reading { cost: cost[0], slopes: slopes.to_vec(), events, warnings })
     }
 
     /// Replications for one step: few while only the direction matters, and in the end all.

@@ -3,7 +3,7 @@
 use super::plan::check_horizon;
 use super::{Iteration, Optimum, Plan, SamplePath, Stage};
 use crate::model::Domain;
-use crate::{COST, Result, StepRule};
+use crate::{COST, Result, StepRule, Warning};
 
 const DEFAULT_UPDATES: f64 = 256.0;
 /// The history holds every update.
@@ -33,6 +33,7 @@ impl Plan<'_> {
             path.advance(warm_up)?;
         }
         let mut history = Vec::new();
+        let mut last_moved = vec![0; signature.parameters().len()];
         for update in 1..=updates as u64 {
             let until =
                 if update == updates as u64 { end } else { warm_up + update as f64 * interval };
@@ -41,8 +42,11 @@ impl Plan<'_> {
             let stretch = path.advance(until)?;
             let slopes =
                 signature.parameters().iter().map(|name| Ok(stretch.slope(COST, name)?.mean()));
-            tuner
-                .tell_within(&slopes.collect::<Result<Vec<_>>>()?, &|values| self.admits(values))?;
+            let slopes = slopes.collect::<Result<Vec<_>>>()?;
+            tuner.tell_within(&slopes, &|values| self.admits(values))?;
+            for (last, _) in last_moved.iter_mut().zip(slopes).filter(|&(_, slope)| slope != 0.0) {
+                *last = update;
+            }
             history.push(Iteration {
                 values,
                 cost: stretch.value(COST)?.mean(),
@@ -51,6 +55,16 @@ impl Plan<'_> {
             });
             self.report(Stage::Iterations, update, updates as u64);
         }
-        self.conclude(&self.best_of(&tuner), history, None)
+        let mut named = signature.parameters().iter().zip(last_moved);
+        let stalled = named.find(|&(_, last)| last <= updates as u64 / 2);
+        self.conclude(&self.best_of(&tuner), history, stalled.map(|(name, _)| stall(name)))
     }
+}
+
+fn stall(parameter: &str) -> Warning {
+    let note = format!(
+        "the cost's slope in `{parameter}` was 0 for the last half of the path, so tuning could not \
+         move it. A better value may lie off this plateau: start elsewhere, or optimise offline"
+    );
+    Warning::Assumption { note }
 }

@@ -10,11 +10,17 @@ use crate::{Parameters, Result, Warning};
 /// With more parameters than this, a scan of each would cost more than the descent.
 const MOST_SCANNED: usize = 8;
 
+/// The multiples of a value that are tried.
+const FACTORS: [f64; 10] = [1.0 / 64.0, 1.0 / 16.0, 0.125, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 4.0];
+
 /// How many whole numbers to each side are tried on a mean over paths, which is smooth.
 const NEIGHBOURS: i32 = 3;
 
 /// The same on a log or another lone path, whose cost has many shallow dips.
 const NEIGHBOURS_ON_ONE_PATH: i32 = 32;
+
+/// A plateau is followed down in this many steps of a quarter, which is to a 10¹⁴th.
+const MOST_QUARTERINGS: usize = 24;
 
 /// A point that differs from the present one in one parameter.
 struct Rival {
@@ -65,7 +71,35 @@ impl Descent<'_> {
         self.savings(holder, &[rival.to_vec()]).is_ok_and(|saving| saving[0] > 0.0)
     }
 
-    fn rivals(&self, best: &[f64]) -> Vec<Rival> {
+    /// Where the cost starts to answer a parameter that is too large to matter, such as the size of
+    /// a buffer that never fills.
+    fn edge_of_plateau(&mut self, best: &[f64], parameter: usize) -> Option<f64> {
+        if self.slopes[parameter] != 0.0 {
+            return None;
+        }
+        let (entry, mut values) = (&self.plan.parameters.entries[parameter], best.to_vec());
+        values[parameter] = self.history.last()?.values[parameter];
+        let (whole, mut first_events) = (self.plan.signature().is_whole(parameter), None);
+        for _ in 0..MOST_QUARTERINGS {
+            let quarter = values[parameter] / 4.0;
+            let next = if whole { quarter.round() } else { quarter }.clamp(entry.min, entry.max);
+            if std::mem::replace(&mut values[parameter], next) == next || !self.plan.admits(&values)
+            {
+                break;
+            }
+            let reading = self.read(&values, 2).ok()?;
+            if reading.slopes[parameter] != 0.0 {
+                return Some(next);
+            }
+            // A shorter duration makes a longer run, without end.
+            if reading.events / 16 > *first_events.get_or_insert(reading.events) {
+                break;
+            }
+        }
+        None
+    }
+
+    fn rivals(&mut self, best: &[f64]) -> Vec<Rival> {
         let (signature, parameters) = (self.plan.signature(), &self.plan.parameters);
         let mut rivals = Vec::new();
         for warning in &self.warnings {
@@ -88,8 +122,8 @@ impl Descent<'_> {
             let grid = (0..=cells).map(|cell| {
                 (entry.min + width * f64::from(cell) / f64::from(cells)).min(entry.max)
             });
-            let multiples = [1.0 / 64.0, 1.0 / 16.0, 0.125, 0.25, 0.5, 0.75, 1.5, 2.0, 4.0]
-                .map(|factor| value * factor);
+            let centres = self.edge_of_plateau(best, parameter).into_iter().chain([value]);
+            let multiples = centres.flat_map(|centre| FACTORS.map(|factor| centre * factor));
             let neighbours =
                 (-reach..=reach).map(|offset| value + f64::from(offset)).filter(|_| whole);
             let mut values: Vec<f64> =

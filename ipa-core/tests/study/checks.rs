@@ -94,3 +94,12 @@ fn a_true_gradient_beside_a_known_jump_agrees() {
     }
     assert_ne!(verdict(&stepped(false), 2.0, 30, 1), Verdict::Disagrees);
 }
+
+#[test]
+fn a_rough_metric_that_no_randomness_reaches_is_no_error() {
+    let rippled = Formula::new(&[("x", Domain::POSITIVE)], true, |at| {
+        let angle = 40.0 * std::f64::consts::PI * at.values[0];
+        Reading { value: angle.sin(), slopes: vec![40.0 * std::f64::consts::PI * angle.cos()] }
+    });
+    assert_eq!(verdict(&rippled, 1.0, 30, 1), Verdict::TooNoisy);
+}

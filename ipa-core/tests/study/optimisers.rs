@@ -200,3 +200,32 @@ fn on_one_path_a_whole_number_leaves_a_shallow_dip_for_a_deeper_one() {
     let start = Parameters::new().bounded("x", 5.0, 0.0..=1000.0);
     assert_eq!(found(&model.study(&start).optimize().unwrap(), "x"), 53.0);
 }
+
+/// A bowl around 3 that is flat from 10 on, like the cost of a buffer that never fills there.
+fn capped_bowl(random: bool) -> Formula {
+    Formula::new(&[("x", Domain::NON_NEGATIVE)], random, move |at| {
+        let noise = if random { 0.1 * at.stream.normal() } else { 0.0 };
+        let miss = at.values[0].min(10.0) - 3.0 + noise;
+        Reading { value: miss * miss, slopes: vec![2.0 * miss * f64::from(at.values[0] < 10.0)] }
+    })
+}
+
+#[test]
+fn a_start_far_out_on_a_plateau_still_finds_the_minimum() {
+    for model in [capped_bowl(true), capped_bowl(false)] {
+        for start in [x(1e4), x(1e12), Parameters::new().bounded("x", 0.0, 0.0..=1e9)] {
+            let optimum = model.study(&start).optimize().unwrap();
+            assert_relative_eq!(found(&optimum, "x"), 3.0, max_relative = 0.03);
+        }
+    }
+}
+
+#[test]
+fn online_tuning_says_when_a_plateau_holds_it() {
+    let is_warned = |start| {
+        let model = capped_bowl(true);
+        let optimum = model.study(&x(start)).tune_online().unwrap();
+        optimum.summary().warnings().iter().any(|it| matches!(it, Warning::Assumption { .. }))
+    };
+    assert!(is_warned(1e4) && !is_warned(8.0));
+}
