@@ -1,4 +1,4 @@
-//! Values of the parameters at which `late` jumps.
+//! Values of the parameters at which a metric jumps.
 
 use ipa_core::{
     Warning,
@@ -32,11 +32,11 @@ impl<'a> Jumps<'a> {
         }
     }
 
-    pub(crate) fn warnings(self, signature: &Signature) -> Vec<Warning> {
+    pub(crate) fn warnings(self, metric: &str, signature: &Signature) -> Vec<Warning> {
         let named = signature.parameters().iter().zip(self.nearest);
         let jumps = named.flat_map(|(name, sides)| {
             sides.into_iter().filter(|at| at.is_finite()).map(|at| Warning::Jump {
-                metric: "late".into(),
+                metric: metric.into(),
                 parameter: name.clone(),
                 at: tidy(at),
             })

@@ -140,7 +140,7 @@ impl TaskQueue {
                 }
             }
         }
-        jumps.warnings(&self.signature)
+        jumps.warnings("late", &self.signature)
     }
 
     /// What a reader of the results could mistake, under a cost with these weights.

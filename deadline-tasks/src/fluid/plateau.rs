@@ -1,4 +1,5 @@
-//! Where the wait of a full buffer stands still at the deadline, under a service with no randomness.
+//! The capacities at which a full buffer's waits change all at once, under a service with no
+//! randomness.
 
 use ipa_core::{
     Result,
@@ -53,4 +54,31 @@ pub(super) fn plateaus(service: &Input, deadline: f64, values: &[f64]) -> Result
         if back.end() <= time { back.step()? } else { front.step()? }
     }
     Ok(found)
+}
+
+/// The amounts served from one of the first stops to a later one that lie nearest to `capacity`.
+/// What fills such a buffer during the first stop has to wait out the second if there is any more.
+pub(super) fn served_between_stops(
+    service: &Input,
+    capacity: f64,
+    values: &[f64],
+) -> Result<Vec<f64>> {
+    let mut signal = service.start(&Start::new(0, 0, values))?;
+    let (mut at_stops, mut served, mut time) = (Vec::new(), 0.0, 0.0);
+    for _ in 0..MOST_SWITCHES {
+        if signal.end() == f64::INFINITY {
+            break;
+        }
+        if signal.level() == 0.0 && signal.end() > time {
+            at_stops.push(served);
+        }
+        served += signal.level() * (signal.end() - time);
+        time = signal.end();
+        signal.step()?;
+    }
+    let nearest = |&from: &f64| {
+        let beyond = at_stops.partition_point(|&to| to - from <= capacity);
+        at_stops[beyond.saturating_sub(1)..].iter().take(2).map(move |to| to - from)
+    };
+    Ok(at_stops.iter().flat_map(nearest).filter(|&amount| amount > 0.0).collect())
 }

@@ -11,7 +11,10 @@ use ipa_core::{
 };
 use sfm_queue::buffer::Buffer;
 
-use super::plateau::{Plateau, plateaus};
+use super::{
+    ROUNDING,
+    plateau::{Plateau, plateaus, served_between_stops},
+};
 use crate::jumps::{Jumps, MOST_LEVELS};
 
 /// A way in which the sample derivatives of `late` or `tardiness` are biased.
@@ -96,49 +99,75 @@ impl Regime<'_> {
         laws.filter(|law| law.cdf(0.0).is_some()).all(|law| law.affine_slope(parameter).is_some())
     }
 
-    /// Where `late` jumps because the wait of a full buffer passes a deadline d while it stands
-    /// still, which under a steady service is at θ = βd.
+    /// The jumps that are known, for each parameter the nearest on either side.
     pub(super) fn jumps(self, signature: &Signature) -> Vec<Warning> {
         if self.values.is_empty() || !self.capacity().is_finite() {
             return Vec::new();
         }
+        let mut late = Jumps::new(self.values);
+        for deadline in self.distinct_atoms(self.deadline) {
+            self.find_late_jumps(deadline, &mut late);
+        }
+        let mut warnings = late.warnings("late", signature);
+        warnings.extend(self.leaps().warnings("tardiness", signature));
+        warnings
+    }
+
+    /// Where the wait of a full buffer passes a deadline d while it stands still, which under a
+    /// steady service is at θ = βd.
+    fn find_late_jumps(self, deadline: Slot, jumps: &mut Jumps) {
         let (capacity, service) = (self.buffer.capacity(), self.buffer.service());
+        let (theta, d) = (self.capacity(), deadline.value(self.values));
         let peak = *self.buffer.inflow().range(self.values).end();
         let can_fill = |rate: f64| 0.0 < rate && rate <= peak;
-        // Such a service need not hold a rate for as long as the deadline.
-        let is_scheduled = service.has_set_times() && !service.is_random();
-        let (rates, mut jumps) = (self.distinct_atoms(service), Jumps::new(self.values));
-        for deadline in self.distinct_atoms(self.deadline) {
-            let (theta, d) = (self.capacity(), deadline.value(self.values));
-            for &rate in &rates {
-                let beta = rate.value(self.values);
-                if rate != capacity && rate != deadline && can_fill(theta / d) {
-                    jumps.add(rate, theta / d);
-                }
-                if !is_scheduled && can_fill(beta) {
-                    if capacity != rate && capacity != deadline {
-                        jumps.add(capacity, beta * d);
-                    }
-                    if deadline != rate && deadline != capacity {
-                        jumps.add(deadline, theta / beta);
-                    }
-                }
-            }
-            if is_scheduled && capacity != deadline {
-                // A service that fails is left for the path to report.
-                for Plateau { served, rate } in
-                    plateaus(service, d, self.values).unwrap_or_default()
-                {
-                    if rate <= peak {
-                        jumps.add(capacity, served);
-                    }
-                    if can_fill(rate) {
-                        jumps.add(deadline, d + (theta - served) / rate);
-                    }
+        // A sine serves as its mean does over whole periods.
+        let whole_waves = service.sine().filter(|sine| {
+            let periods = d / sine.period.value(self.values);
+            (periods - periods.round()).abs() <= ROUNDING * periods
+        });
+        for rate in
+            self.distinct_atoms(service).into_iter().chain(whole_waves.map(|sine| sine.mean))
+        {
+            let beta = rate.value(self.values);
+            let is_steady = can_fill(beta) && !self.is_scheduled();
+            for (slot, at, holds) in [
+                (rate, theta / d, can_fill(theta / d)),
+                (capacity, beta * d, is_steady),
+                (deadline, theta / beta, is_steady && whole_waves.is_none()),
+            ] {
+                let places = [capacity, rate, deadline].into_iter().filter(|&other| other == slot);
+                if holds && places.count() == 1 {
+                    jumps.add(slot, at);
                 }
             }
         }
-        jumps.warnings(signature)
+        if self.is_scheduled() && capacity != deadline {
+            // A service that fails is left for the path to report.
+            for Plateau { served, rate } in plateaus(service, d, self.values).unwrap_or_default() {
+                if rate <= peak {
+                    jumps.add(capacity, served);
+                }
+                if can_fill(rate) {
+                    jumps.add(deadline, d + (theta - served) / rate);
+                }
+            }
+        }
+    }
+
+    /// Where the waits of a buffer that is full during one stop leap another.
+    fn leaps(&self) -> Jumps<'_> {
+        let mut jumps = Jumps::new(self.values);
+        if self.is_scheduled() {
+            let amounts = served_between_stops(self.buffer.service(), self.capacity(), self.values);
+            amounts.into_iter().flatten().for_each(|at| jumps.add(self.buffer.capacity(), at));
+        }
+        jumps
+    }
+
+    /// Whether the service switches, and does so alike on every path. It need not hold a rate for as
+    /// long as a deadline.
+    fn is_scheduled(self) -> bool {
+        self.buffer.service().has_set_times() && !self.buffer.service().is_random()
     }
 
     fn capacity(self) -> f64 {

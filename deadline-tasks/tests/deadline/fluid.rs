@@ -294,7 +294,9 @@ fn under_a_service_on_a_schedule_the_jumps_are_where_they_are_said_to_be() {
         let late = |theta| value(&run(&queue, &[("theta", theta)], 100.0), "late");
         let summary = run(&queue, &[("theta", between)], 100.0);
         let jumps = summary.warnings().iter().filter_map(|warning| match warning {
-            Warning::Jump { at, .. } => Some(late(at + 1e-7) - late(at - 1e-7)),
+            Warning::Jump { at, metric, .. } if metric == "late" => {
+                Some(late(at + 1e-7) - late(at - 1e-7))
+            }
             _ => None,
         });
         let sizes: Vec<f64> = jumps.collect();
@@ -326,5 +328,20 @@ fn a_kink_where_a_switch_meets_a_leap_or_a_crossing_is_warned_of() {
             summary.warnings().iter().any(|warning| matches!(warning, Warning::Tie { .. }))
         };
         assert_eq!([0.9, 1.0, 1.1].map(ties), [false, true, false]);
+    }
+}
+
+#[test]
+fn whole_periods_of_a_service_make_jumps_that_are_warned_of() {
+    for (service, deadline, metric) in [
+        (Process::pulse(2.0, 4.0, 2.0), 3.0, "tardiness"),
+        (Process::sine(2.0, 0.5, 1.0), 2.0, "late"),
+    ] {
+        let queue = FluidQueue::builder().inflow(3.0).service(service).deadline(deadline);
+        let queue = queue.capacity("theta");
+        let [below, above] = [3.999, 4.001].map(|theta| run(&queue, &[("theta", theta)], 100.0));
+        assert!(value(&above, metric) - value(&below, metric) > 0.5);
+        let jump = Warning::Jump { metric: metric.into(), parameter: "theta".into(), at: 4.0 };
+        assert!(below.warnings().contains(&jump) && above.warnings().contains(&jump));
     }
 }
