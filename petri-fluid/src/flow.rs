@@ -1,7 +1,7 @@
 //! The dynamics under piecewise-constant maximum rates, from event to event.
 //!
 //! A transition is *free*, and fires at its maximum rate, or *bound* by an empty input place whose
-//! own input is strictly slower. Only the places next to a transition that changes are brought up
+//! own input has a lower [`Rate`]. Only the places next to a transition that changes are brought up
 //! to date. Nothing here uses a tolerance: between two switches of a maximum rate, firing rates
 //! only fall, so events cannot pile up.
 
@@ -33,6 +33,23 @@ impl Level {
     }
 }
 
+/// A rate, as if nudged by an infinitesimal multiple of its `lean`.
+///
+/// Equal rates that parameters move apart are thus ordered, the same way at every place. Were both
+/// left free, the slopes would belong to neither side of the tie.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Rate {
+    pub(crate) value: f64,
+    pub(crate) lean: f64,
+}
+
+impl Rate {
+    #[inline]
+    fn is_below(self, other: Self) -> bool {
+        (self.value < other.value) | ((self.value == other.value) & (self.lean < other.lean))
+    }
+}
+
 /// A change in how one transition fires.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Change {
@@ -56,6 +73,10 @@ pub(crate) trait Observer {
     #[inline]
     fn emptying(&mut self, _index: usize, _place: &Place) {}
 
+    /// A place binds only by its lean: the transition's own level equals the one that it follows.
+    #[inline]
+    fn barely_binds(&mut self, _index: usize, _time: f64, _levels: [Level; 2]) {}
+
     /// A place has been brought up to date over `elapsed`, before a change next to it.
     #[inline]
     fn touch(&mut self, _index: usize, _place: &Place, _elapsed: f64) {}
@@ -70,9 +91,9 @@ pub(crate) enum Due {
 
 #[derive(Clone, Debug)]
 struct Transition {
-    max_rate: f64,
+    max_rate: Rate,
     own_level: Level,
-    rate: f64,
+    rate: Rate,
     level: Level,
     bound_by: Option<usize>,
     since: f64,
@@ -139,9 +160,9 @@ impl<'a> Flow<'a> {
     /// A net at time zero with no fluid and no rates. Set them, then [`restart`](Self::restart).
     pub(crate) fn new(graph: &'a EventGraph) -> Self {
         let transition = |index| Transition {
-            max_rate: 0.0,
+            max_rate: Rate::default(),
             own_level: Level::first(index),
-            rate: 0.0,
+            rate: Rate::default(),
             level: Level::first(index),
             bound_by: None,
             since: 0.0,
@@ -198,7 +219,7 @@ impl<'a> Flow<'a> {
     pub(crate) fn set_max_rate(
         &mut self,
         transition: usize,
-        max_rate: f64,
+        max_rate: Rate,
         until: f64,
         moves: bool,
     ) {
@@ -230,7 +251,10 @@ impl<'a> Flow<'a> {
         self.pending.clear();
         // The slowest go first, so that each transition is bound once, at its final rate.
         let rate = |transition: usize| self.transitions[transition].rate;
-        order.sort_by(|&a, &b| rate(a).total_cmp(&rate(b)));
+        order.sort_by(|&a, &b| {
+            let (a, b) = (rate(a), rate(b));
+            a.value.total_cmp(&b.value).then(a.lean.total_cmp(&b.lean))
+        });
         for transition in order {
             if self.transitions[transition].bound_by.is_none() {
                 let outputs = self.graph.outputs(transition).iter();
@@ -263,7 +287,7 @@ impl<'a> Flow<'a> {
     pub(crate) fn collect(&mut self, now: f64, observer: &mut impl Observer) -> Totals {
         let fired = self.transitions.iter_mut().map(|state| {
             let elapsed = now - std::mem::replace(&mut state.since, now);
-            std::mem::take(&mut state.fired) + state.rate * elapsed
+            std::mem::take(&mut state.fired) + state.rate.value * elapsed
         });
         let areas = self.places.iter_mut().enumerate().map(|(index, place)| {
             let elapsed = place.settle(now);
@@ -301,9 +325,14 @@ impl<'a> Flow<'a> {
             observer.touch(index, place, elapsed);
             let input = &self.transitions[place.ends.from];
             let keeps_hold = place.binding & bound_by.is_some() & (input.rate == rate);
-            if place.empty & (input.level != ended) & ((input.rate < rate) | keeps_hold) {
+            if place.empty & (input.level != ended) & (input.rate.is_below(rate) | keeps_hold) {
                 (rate, level, bound_by) = (input.rate, input.level, Some(index));
             }
+        }
+        if let Some(place) = bound_by
+            && rate.value == state.max_rate.value
+        {
+            observer.barely_binds(place, now, [state.own_level, level]);
         }
         if level != state.level || bound_by != state.bound_by || bound_by == through {
             self.fire(transition, now, rate, level, bound_by, observer);
@@ -316,7 +345,7 @@ impl<'a> Flow<'a> {
         &mut self,
         transition: usize,
         now: f64,
-        rate: f64,
+        rate: Rate,
         level: Level,
         bound_by: Option<usize>,
         observer: &mut impl Observer,
@@ -328,25 +357,26 @@ impl<'a> Flow<'a> {
             was_bound_by: state.bound_by,
             bound_by,
             level,
-            drop: state.rate - rate,
+            drop: state.rate.value - rate.value,
         };
-        state.fired += state.rate * (now - state.since);
+        state.fired += state.rate.value * (now - state.since);
         (state.rate, state.level, state.bound_by, state.since) = (rate, level, bound_by, now);
 
         for &index in self.graph.outputs(transition) {
             let place = &mut self.places[index];
             let elapsed = place.settle(now);
             observer.touch(index, place, elapsed);
-            place.net_flow = rate - self.transitions[place.ends.to].rate;
+            let outflow = self.transitions[place.ends.to].rate;
+            place.net_flow = rate.value - outflow.value;
             self.agenda.set(index, place.emptying_time());
-            if place.binding | (place.empty & (place.net_flow < 0.0)) {
+            if place.binding | (place.empty & rate.is_below(outflow)) {
                 self.pending.push_back(index);
             }
         }
         for &index in self.graph.inputs(transition) {
             let place = &mut self.places[index];
             place.binding = bound_by == Some(index);
-            place.net_flow = self.transitions[place.ends.from].rate - rate;
+            place.net_flow = self.transitions[place.ends.from].rate.value - rate.value;
             self.agenda.set(index, place.emptying_time());
         }
         observer.change(change);

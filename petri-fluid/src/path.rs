@@ -4,7 +4,7 @@
 use ipa_core::model::{Path, Signal, Start, Tally};
 use ipa_core::{Result, Warning};
 
-use crate::flow::{Due, Flow};
+use crate::flow::{Due, Flow, Rate};
 use crate::sweep::Sweep;
 use crate::system::{System, same_instant};
 
@@ -71,7 +71,8 @@ impl<'a, S: Sweep> EventPath<'a, S> {
     fn begin_piece(&mut self, transition: usize, now: f64) {
         let (signal, level) = (&self.signals[transition], self.flow.next_level(transition));
         self.sweep.piece_begins(now, transition, level, signal.slopes());
-        self.flow.set_max_rate(transition, signal.level(), signal.end(), moves(signal));
+        let max_rate = Rate { value: signal.level(), lean: self.sweep.lean(signal) };
+        self.flow.set_max_rate(transition, max_rate, signal.end(), moves(signal));
     }
 
     /// Handles up to `most` events before `until`, and says how many there were.

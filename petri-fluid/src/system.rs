@@ -107,7 +107,7 @@ impl System {
         if start.derivatives() == Derivatives::None {
             return EventPath::start(self, start, ValuesOnly);
         }
-        let probe = Probe::new(self, start.values());
+        let probe = Probe::new(self, start);
         let forward = match self.method {
             Method::Forward => true,
             Method::Backward => false,

@@ -6,12 +6,13 @@
 
 mod backward;
 mod forward;
+mod leaning;
 mod probe;
 mod tape;
 
 pub(crate) use backward::Backward;
 pub(crate) use forward::Forward;
-use ipa_core::model::{SignalSlope, Tally};
+use ipa_core::model::{Signal, SignalSlope, Tally};
 pub(crate) use probe::Probe;
 
 use crate::flow::{Change, Flow, Level, Observer, Place};
@@ -28,6 +29,12 @@ pub(crate) trait Sweep: Observer + Send {
 
     /// A new piece of a maximum rate begins, and will be known as `level`.
     fn piece_begins(&mut self, time: f64, transition: usize, level: Level, slopes: &[SignalSlope]);
+
+    /// How the signal's new level leans, should it equal another.
+    #[inline]
+    fn lean(&mut self, _signal: &Signal) -> f64 {
+        0.0
+    }
 
     /// All the changes due to one switch have been seen.
     #[inline]
@@ -74,6 +81,11 @@ impl<S: Sweep> Observer for Probed<'_, S> {
     }
 
     #[inline]
+    fn barely_binds(&mut self, index: usize, time: f64, levels: [Level; 2]) {
+        self.probe.barely_binds(index, time, levels);
+    }
+
+    #[inline]
     fn touch(&mut self, index: usize, place: &Place, elapsed: f64) {
         self.probe.touch(index, place, elapsed);
     }
@@ -95,6 +107,11 @@ impl<S: Sweep> Sweep for Probed<'_, S> {
     fn piece_begins(&mut self, time: f64, transition: usize, level: Level, slopes: &[SignalSlope]) {
         self.probe.piece_begins(time, transition, level, slopes);
         self.sweep.piece_begins(time, transition, level, slopes);
+    }
+
+    #[inline]
+    fn lean(&mut self, signal: &Signal) -> f64 {
+        self.probe.lean(signal)
     }
 
     #[inline]

@@ -5,9 +5,10 @@
 //! it follows an irregular mix of them, in which one's tie does not cancel another's.
 
 use ipa_core::Warning;
-use ipa_core::model::{SignalSlope, Slot, Tally};
+use ipa_core::model::{Signal, SignalSlope, Slot, Start, Tally};
 
 use super::Sweep;
+use super::leaning::Leaning;
 use crate::flow::{Change, Flow, Level, Observer, Place};
 use crate::graph::Ends;
 use crate::system::{System, same_instant};
@@ -62,6 +63,7 @@ enum Occasion {
 pub(crate) struct Probe<'a> {
     system: &'a System,
     direction: Vec<f64>,
+    leaning: Leaning,
     firings: Vec<Firing>,
     marks: Vec<Mark>,
     level_slopes: Vec<f64>,
@@ -80,10 +82,10 @@ pub(crate) struct Probe<'a> {
 }
 
 impl<'a> Probe<'a> {
-    pub(crate) fn new(system: &'a System, values: &[f64]) -> Self {
-        let direction: Vec<f64> = match values {
+    pub(crate) fn new(system: &'a System, start: &Start) -> Self {
+        let direction: Vec<f64> = match start.values() {
             [_] => vec![1.0],
-            _ => values.iter().enumerate().map(mix).collect(),
+            values => values.iter().enumerate().map(mix).collect(),
         };
         let mark = |(place, marking): (usize, &Slot)| Mark {
             from: system.graph.ends(place).from,
@@ -97,6 +99,7 @@ impl<'a> Probe<'a> {
             marks: system.markings.iter().enumerate().map(mark).collect(),
             level_slopes: vec![0.0; 2 * transitions],
             reported: vec![0.0; transitions],
+            leaning: Leaning::new(system, start, direction.clone()),
             direction,
             shift: 0.0,
             occasion: Occasion::Pause,
@@ -188,6 +191,13 @@ impl Observer for Probe<'_> {
         self.occasion = Occasion::Emptying;
     }
 
+    fn barely_binds(&mut self, index: usize, time: f64, levels: [Level; 2]) {
+        let [own, followed] = levels.map(|level| self.level_slopes[level.index()]);
+        if own != followed {
+            self.tie.get_or_insert((index, time));
+        }
+    }
+
     #[inline]
     fn touch(&mut self, index: usize, place: &Place, elapsed: f64) {
         if self.tie.is_some() {
@@ -228,6 +238,11 @@ impl Sweep for Probe<'_> {
         slopes: &[SignalSlope],
     ) {
         self.level_slopes[level.index()] = self.project(slopes, |slope| slope.level);
+    }
+
+    #[inline]
+    fn lean(&mut self, signal: &Signal) -> f64 {
+        self.leaning.of(signal)
     }
 
     /// The order of two events at an empty place does not matter if it ends up binding, and no

@@ -144,3 +144,80 @@ fn a_circuit_with_less_fluid_than_the_clock_resolves_keeps_running() {
         );
     }
 }
+
+/// The slopes of one side, from a speed that is barely off the tie.
+fn beside(study: &Study, parameters: &Parameters, name: &str, step: f64) -> Summary {
+    let mut moved = parameters.clone();
+    moved.set(name, parameters.get(name).unwrap() + step).unwrap();
+    study.clone().parameters(&moved).estimate().unwrap()
+}
+
+#[test]
+fn a_speed_that_equals_the_others_has_the_mean_of_its_sides() {
+    for (speeds, method) in [
+        (["v".into(), 1.into(), 1.into(), 1.into()], Method::Best),
+        ([1.into(), "v".into(), 1.into(), 1.into()], Method::Backward),
+        (["v".into(), "v".into(), 1.into(), "v".into()], Method::Forward),
+    ] {
+        let machines = speeds.map(|speed: Number| Machine::new(speed).mean_up(10.0).mean_down(2.0));
+        let line = TransferLine::builder().machines(machines).buffers([3.0, 2.3, 4.1]);
+        let (line, parameters) =
+            (line.estimator(method).build().unwrap(), Parameters::new().with("v", 1.0));
+        let study = Study::new(&line, &parameters).horizon(2e4).replications(8);
+        let summary = study.estimate().unwrap();
+        assert!(has_tie(&summary));
+        let sides = [-1e-6, 1e-6].map(|step| beside(&study, &parameters, "v", step));
+        for (metric, epsilon) in [("throughput", 0.01), ("workload", 0.3)] {
+            let [left, right] = sides.each_ref().map(|side| slope(side, metric, "v"));
+            assert_abs_diff_eq!(
+                slope(&summary, metric, "v"),
+                0.5 * (left + right),
+                epsilon = epsilon
+            );
+        }
+    }
+}
+
+#[test]
+fn without_randomness_equal_speeds_have_the_slopes_from_the_right() {
+    let machine = |speed: Number, up: f64, down: f64| Machine::new(speed).up(up).down(down);
+    for speeds in [["v".into(), 1.into()], [1.into(), "v".into()]] {
+        let [first, second]: [Number; 2] = speeds;
+        let machines = [machine(first, 10.13, 2.71), machine(second, 7.37, 1.93)];
+        let line = TransferLine::builder().machines(machines).buffer(1.17).build().unwrap();
+        let parameters = Parameters::new().with("v", 1.0);
+        let study = Study::new(&line, &parameters).horizon(500.0);
+        let (summary, right) = (study.estimate().unwrap(), beside(&study, &parameters, "v", 1e-8));
+        assert!(has_tie(&summary));
+        for metric in ["throughput", "workload"] {
+            assert_abs_diff_eq!(
+                slope(&summary, metric, "v"),
+                slope(&right, metric, "v"),
+                epsilon = 1e-5
+            );
+        }
+    }
+}
+
+#[test]
+fn a_rate_of_zero_that_ties_has_the_slope_from_above() {
+    let net = Net::builder().transition("source", 0.0).transition("sink", "v");
+    let net = net.transition("noise", Process::markov([1.0, 0.0], [[-1.0, 1.0], [1.0, -1.0]]));
+    let net = net.place("stock", "source", "sink", 0.0).build().unwrap();
+    let summary =
+        Study::new(&net, &Parameters::new().with("v", 0.0)).horizon(1.0).estimate().unwrap();
+    assert_eq!(slope(&summary, "throughput.sink", "v"), 0.0);
+}
+
+#[test]
+fn equal_machines_rank_alike_from_either_end() {
+    let line = equal_line([1; 4].map(Into::into), [3; 3].map(Into::into));
+    let none = Parameters::new();
+    let study = Study::new(&line, &none).horizon(2e4).replications(16);
+    let mut gains = line.bottlenecks(&none, &study).unwrap().machines().to_vec();
+    gains.sort_by_key(|gain| gain.index);
+    let gain = |index: usize| gains[index].slope.mean();
+    assert_abs_diff_eq!(gain(0), gain(3), epsilon = 0.01);
+    assert_abs_diff_eq!(gain(1), gain(2), epsilon = 0.01);
+    assert!(gain(1) > gain(0));
+}
