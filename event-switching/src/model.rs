@@ -43,9 +43,10 @@ pub struct SwitchingIntegrator {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// The slopes of the long-run averages in the stops and pushes, by IPA within each control phase
-    /// and performance potentials between them. It is consistent, with a bias of the order of one
-    /// over the control stops on a path, which a [`warm_up`](crate::Study::warm_up) removes.
+    /// The slopes of the long-run averages in the limits, stops and pushes, by IPA within each
+    /// control phase and performance potentials between them. It is consistent, with a bias of the
+    /// order of one over the control stops on a path, which a [`warm_up`](crate::Study::warm_up)
+    /// removes.
     ///
     /// Other parameters take differences, as do all beyond 200 states. Without control this is
     /// [`Method::Ipa`].
@@ -114,11 +115,14 @@ impl SwitchingIntegrator {
     /// The key of a place where `parameter` stands and the potentials give no derivative.
     pub(crate) fn beyond_potentials(&self, parameter: usize) -> Option<&'static str> {
         let slot = Slot::Parameter(parameter);
-        let limits = Side::BOTH.into_iter().zip(self.slots.control.iter().flatten());
-        let mut limits = limits.filter(|(_, controller)| controller.limit == slot);
-        (limits.next().map(|(side, _)| side.limit_key()))
-            .or(self.slots.drift.contains(&slot).then_some("drift"))
+        (self.slots.drift.contains(&slot).then_some("drift"))
             .or((self.slots.start == Some(slot)).then_some("start"))
+    }
+
+    /// The key of each limit that is a parameter, and that parameter.
+    pub(crate) fn tuned_limits(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let sides = Side::BOTH.into_iter().zip(self.slots.control.iter().flatten());
+        sides.filter_map(|(side, own)| Some((side.limit_key(), own.limit.parameter()?)))
     }
 }
 

@@ -7,7 +7,7 @@ use crate::integrals::METRICS;
 use crate::model::{Method, SwitchingIntegrator};
 use crate::plain::{Perturbation, Plain};
 use crate::plot::{self, Plot};
-use crate::potentials::{Gatherer, Leg, PATHS, TIME};
+use crate::potentials::{Gatherer, Leg, LimitGatherer, PATHS, TIME};
 use crate::system::System;
 use crate::walk::{BURST, Walk};
 
@@ -71,7 +71,13 @@ impl<'a> Simulation<'a> {
             Follower::Potentials { leg, memory } => {
                 let ledger = &model.ledger;
                 let sums = memory.as_deref_mut().unwrap_or_else(|| tally.statistics(ledger.len()));
-                walk.run(system, until, &mut Gatherer { ledger, leg, sums })
+                let mut gatherer = Gatherer { ledger, leg, sums };
+                match &system.control {
+                    Some(control) if model.tuned_limits().next().is_some() => {
+                        walk.run(system, until, &mut LimitGatherer { gatherer, control })
+                    }
+                    _ => walk.run(system, until, &mut gatherer),
+                }
             }
         }
     }

@@ -12,6 +12,10 @@ pub enum Side {
 impl Side {
     pub(crate) const BOTH: [Side; 2] = [Side::Low, Side::High];
 
+    pub(crate) fn opposite(self) -> Side {
+        [Side::High, Side::Low][self as usize]
+    }
+
     pub(crate) fn name(self) -> &'static str {
         ["low", "high"][self as usize]
     }
@@ -34,6 +38,12 @@ impl Side {
             Side::Low => 1.0,
             Side::High => -1.0,
         }
+    }
+
+    /// Whether `x` lies past `level`, towards this side's limit.
+    #[inline(always)]
+    pub(crate) fn is_beyond(self, x: f64, level: f64) -> bool {
+        (x - level) * self.inward() < 0.0
     }
 
     /// The side that a non-zero `rate` heads for.

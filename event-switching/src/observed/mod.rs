@@ -80,10 +80,11 @@ impl<'a> Estimator<'a> {
         let values = values_of(model, parameters)?;
         let System { drift, control, .. } = model.slots.map(|slot| slot.value(&values));
         let controllers = control.ok_or_else(|| SwitchingError::NoLongRun.at("x_max"))?;
-        for (parameter, name) in model.signature.parameters().iter().enumerate() {
-            if let Some(key) = model.beyond_potentials(parameter) {
-                return Err(Error::input(key, Fault::NoDerivative { name: name.clone() }));
-            }
+        // A limit's slope counts crossings of the stop level, which measurement noise would forge.
+        let others = (0..values.len()).filter_map(|it| Some((model.beyond_potentials(it)?, it)));
+        if let Some((key, parameter)) = model.tuned_limits().chain(others).next() {
+            let name = model.signature.parameters()[parameter].clone();
+            return Err(Error::input(key, Fault::NoDerivative { name }));
         }
         Ok(Estimator {
             model,

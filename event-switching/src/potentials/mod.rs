@@ -6,6 +6,7 @@
 //! so that they pool over replications before anything is solved.
 
 mod gather;
+mod limits;
 mod poisson;
 mod price;
 
@@ -16,6 +17,7 @@ use ipa_core::model::Slot;
 use crate::integrals::INTEGRALS;
 use crate::system::{Side, System};
 pub(crate) use gather::{Gatherer, Leg};
+pub(crate) use limits::LimitGatherer;
 
 /// How many old legs from each stop state a resumed path keeps. More would be less noisy, but would
 /// follow changing parameters more slowly.
@@ -31,7 +33,8 @@ struct Channel {
 /// Where each sum lies in a flat vector of statistics.
 ///
 /// A *stop* is the index of a side and a Markov state. The vector holds [`TIME`] and [`PATHS`], the
-/// count of each stop, a block for each channel, and then a row for the legs from each stop.
+/// count of each stop, a block for each channel and each limit, and then a row for the legs from
+/// each stop.
 #[derive(Debug, Clone)]
 pub(crate) struct Ledger {
     states: usize,
@@ -53,6 +56,9 @@ const HEADER: usize = 2;
 const EXPOSED: usize = 0;
 const EXPOSED_X: usize = 1;
 const EXPOSED_AT_STOP: usize = 2;
+/// A limit's block has the same integrals for the time beyond the stop level. The free path's
+/// crossings of that level follow, by state: those inwards less those outwards.
+const CROSSINGS: usize = EXPOSED_AT_STOP;
 
 impl Ledger {
     pub(crate) fn new(system: &System<Slot>) -> Self {
@@ -102,11 +108,16 @@ impl Ledger {
         start..start + length
     }
 
+    #[inline(always)]
+    fn limit_block(&self, side: Side) -> Range<usize> {
+        self.block(self.channels.len() + side as usize)
+    }
+
     /// The integrals over the legs from `stop`, and then how many ended in each stop.
     #[inline(always)]
     fn row(&self, stop: usize) -> Range<usize> {
         let length = INTEGRALS + self.stops();
-        let start = self.block(self.channels.len()).start + stop * length;
+        let start = self.limit_block(Side::High).end + stop * length;
         start..start + length
     }
 

@@ -5,7 +5,7 @@ use ipa_core::model::{Slot, Tally};
 use nalgebra::DMatrix;
 
 use super::poisson::{self, Potentials};
-use super::{EXPOSED, EXPOSED_AT_STOP, EXPOSED_X, Ledger, PATHS, TIME};
+use super::{CROSSINGS, EXPOSED, EXPOSED_AT_STOP, EXPOSED_X, Ledger, PATHS, TIME};
 use crate::integrals::{INTEGRALS, Integrals};
 use crate::system::{Controller, Side, System, negligible_drift};
 
@@ -13,6 +13,10 @@ use crate::system::{Controller, Side, System, negligible_drift};
 const STOPS_PER_PATH: u64 = 50;
 /// Below this, a potential is too rough for the jackknife to tell how rough.
 const LEGS_PER_STOP: u64 = 20;
+/// A side with under this share of the other's legs has potentials too rough to price the many
+/// crossings of its stop level. Its limit's slope is then what the other three levels leave of a
+/// shift of all four.
+const RARE: f64 = 0.03;
 
 /// What a change at one side's stop does to the integrals for ever after, in each Markov state.
 struct Prices {
@@ -23,7 +27,7 @@ struct Prices {
 }
 
 impl Ledger {
-    /// Reports the slopes in every parameter that stands for a stop level or a push.
+    /// Reports the slopes in every parameter that stands for a limit, a stop level or a push.
     pub(crate) fn report(
         &self,
         slots: &System<Slot>,
@@ -41,29 +45,70 @@ impl Ledger {
             return;
         };
         let per_time = sums[TIME].recip();
+        let prices = Side::BOTH.map(|side| {
+            self.prices(side, &control[side as usize], &system.drift, generator, &potentials)
+        });
+        let shift = shift_rates(potentials.averages.state) * sums[TIME];
         for side in Side::BOTH {
-            let controller = &control[side as usize];
-            let prices = self.prices(side, controller, &system.drift, generator, &potentials);
-            if let Slot::Parameter(parameter) = slots[side as usize].stop {
-                let counts = &sums[self.counts()][self.stops_of(side)];
-                let slope = weighted(&prices.level, counts) - weighted(&prices.approach, counts);
+            let Controller { limit, stop, .. } = slots[side as usize];
+            if let Slot::Parameter(parameter) = stop {
+                (self.stop_slope(side, &prices, sums) * per_time).report_slopes(parameter, tally);
+            }
+            if let Slot::Parameter(parameter) = limit {
+                let slope = self.limit_slope(side, control, &prices, shift, sums);
                 (slope * per_time).report_slopes(parameter, tally);
             }
+            let prices = &prices[side as usize];
             for channel in self.sides[side as usize].clone() {
                 let (parameter, block) =
                     (self.channels[channel].parameter, &sums[self.block(channel)]);
                 let at_stop = &block[EXPOSED_AT_STOP..];
-                let on_the_way = Integrals {
-                    state: block[EXPOSED],
-                    square: 2.0 * block[EXPOSED_X],
-                    ..Integrals::default()
-                };
-                let mut slope = (on_the_way + weighted(&prices.approach, at_stop)) * side.inward();
+                let mut slope =
+                    (on_the_way(block) + weighted(&prices.approach, at_stop)) * side.inward();
                 slope.effort[side as usize] +=
                     2.0 * values[parameter] * at_stop.iter().sum::<f64>();
                 (slope * per_time).report_slopes(parameter, tally);
             }
         }
+    }
+
+    fn stop_slope(&self, side: Side, prices: &[Prices; 2], sums: &[f64]) -> Integrals {
+        let (prices, counts) = (&prices[side as usize], self.counts_of(side, sums));
+        weighted(&prices.level, counts) - weighted(&prices.approach, counts)
+    }
+
+    /// `shift` is the slope as both limits and both stops move together.
+    fn limit_slope(
+        &self,
+        side: Side,
+        control: &[Controller<f64>; 2],
+        prices: &[Prices; 2],
+        shift: Integrals,
+        sums: &[f64],
+    ) -> Integrals {
+        let other = side.opposite();
+        let legs = |side| self.stops_of(side).map(|stop| self.legs_from(stop, sums)).sum::<f64>();
+        if legs(side) == 0.0 {
+            return Integrals::default();
+        }
+        if legs(side) < RARE * legs(other) {
+            let stops = self.stop_slope(side, prices, sums) + self.stop_slope(other, prices, sums);
+            return shift - stops - self.limit_slope(other, control, prices, shift, sums);
+        }
+        let (own, block) = (&prices[side as usize], &sums[self.limit_block(side)]);
+        let slope = on_the_way(block)
+            + weighted(&own.level, &block[CROSSINGS..])
+            + weighted(&own.approach, self.counts_of(side, sums));
+        if side.is_beyond(control[other as usize].stop, control[side as usize].stop) {
+            // The other stop stays where it is, while the levels around it move.
+            slope - weighted(&prices[other as usize].level, self.counts_of(other, sums))
+        } else {
+            slope
+        }
+    }
+
+    fn counts_of<'s>(&self, side: Side, sums: &'s [f64]) -> &'s [f64] {
+        &sums[self.counts()][self.stops_of(side)]
     }
 
     fn prices(
@@ -106,7 +151,8 @@ impl Ledger {
             expect(STOPS_PER_PATH, stops / sums[PATHS], &|| "control stops on a path".into());
         }
         for side in Side::BOTH {
-            let tuned = slots[side as usize].stop.parameter().is_some()
+            let Controller { limit, stop, .. } = slots[side as usize];
+            let tuned = limit.parameter().or(stop.parameter()).is_some()
                 || !self.sides[side as usize].is_empty();
             let within_reach = drift.iter().any(|rate| rate * side.inward() < 0.0);
             let legs = self.stops_of(side).map(|stop| self.legs_from(stop, sums)).enumerate();
@@ -126,6 +172,16 @@ impl Ledger {
     }
 }
 
+/// The slopes in x of the integrands, at the level `x`.
+fn shift_rates(x: f64) -> Integrals {
+    Integrals { state: 1.0, square: 2.0 * x, ..Integrals::default() }
+}
+
+/// What the exposure in a block adds to the integrals of x and x².
+fn on_the_way(block: &[f64]) -> Integrals {
+    Integrals { state: block[EXPOSED], square: 2.0 * block[EXPOSED_X], ..Integrals::default() }
+}
+
 fn weighted(terms: &[Integrals], weights: &[f64]) -> Integrals {
     terms.iter().zip(weights).map(|(&term, &weight)| term * weight).sum()
 }
@@ -138,7 +194,7 @@ fn price_still_states(level: &mut [Integrals], stop: f64, drift: &[f64], generat
         return;
     }
     still.iter().for_each(|&state| level[state] = Integrals::default());
-    let gradient = Integrals { state: 1.0, square: 2.0 * stop, ..Integrals::default() };
+    let gradient = shift_rates(stop);
     let known: Vec<_> = still
         .iter()
         .map(|&state| (gradient + weighted(level, &generator[state])).to_array())

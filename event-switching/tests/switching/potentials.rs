@@ -64,14 +64,33 @@ fn one_parameter_can_stand_in_several_places() {
 }
 
 #[test]
-fn limits_and_levels_fall_back_on_differences() {
+fn limits_have_slopes_wherever_they_and_the_stops_lie() {
+    for (drift, [a, b], [xl, xh]) in [
+        ([3.0, -2.0], [0.0, 10.0], [4.0, 8.0]),
+        ([3.0, -2.0], [1000.0, 1010.0], [1004.0, 1008.0]),
+        ([3.0, -2.0], [0.0, 10.0], [5.0, 5.0]),
+        ([3.0, -2.0], [0.0, 10.0], [10.0, 0.0]),
+        ([3.0, 1.0], [0.0, 10.0], [8.0, 2.0]),
+        ([5.0, -5.0], [-100.0, 100.0], [-20.0, 20.0]),
+    ] {
+        let case = Case::new(Process::markov(drift, PAPER_GENERATOR), [a, b], [xl, xh, 9.0, 9.0])
+            .with(|system| system.x_min("a").x_max("b"), &[("a", a), ("b", b)]);
+        let simulated = case.simulate(Method::Potentials, 1e5, 32);
+        assert_agree(&simulated, &case.exact());
+        let error = |name| simulated.slope("cost", name).unwrap().std_error().unwrap();
+        assert!(error("a").max(error("b")) < 0.04 * slope(&simulated, "b"));
+    }
+}
+
+#[test]
+fn drift_levels_fall_back_on_differences() {
     let drift = Process::markov(["r".into(), Number::Fixed(-2.0)], PAPER_GENERATOR);
     let case = Case::two_states()
         .with(|system| system.drift(drift).x_max("b"), &[("b", 10.0), ("r", 3.0)]);
     let simulated = case.simulate(Method::Potentials, 2e4, 32);
     assert_agree(&simulated, &case.exact());
-    assert!(simulated.difference_step("b").is_some() && simulated.difference_step("r").is_some());
-    assert!(simulated.difference_step("xh").is_none());
+    assert!(simulated.difference_step("r").is_some());
+    assert!(simulated.difference_step("b").or(simulated.difference_step("xh")).is_none());
 
     let online = case.study(&case.model(Method::Potentials)).path().unwrap().advance(1.0);
     assert!(matches!(online, Err(Error::Input { fault: Fault::NotOnline, .. })));

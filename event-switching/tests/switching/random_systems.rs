@@ -30,7 +30,7 @@ fn states() -> impl Strategy<Value = Vec<State>> {
         .prop_map(|(up, down, more)| [vec![up, down], more].concat())
 }
 
-/// Every push is a parameter of its own. `stops` are shares of the range.
+/// Every limit, stop and push is a parameter of its own. `stops` are shares of the range.
 fn case(states: &[State], x_min: f64, stops: [f64; 2]) -> Case {
     let drift =
         markov(states.iter().map(|state| state.level).collect(), |from, to| states[from].rates[to]);
@@ -38,12 +38,13 @@ fn case(states: &[State], x_min: f64, stops: [f64; 2]) -> Case {
         |side: &str| (0..states.len()).map(|state| format!("{side}{state}")).collect::<Vec<_>>();
     let [low, high] = stops.map(|share| x_min + RANGE * share);
     let mut parameters = Parameters::new().with("xl", low).with("xh", high);
+    parameters = parameters.with("a", x_min).with("b", x_min + RANGE);
     for ((state, low), high) in states.iter().zip(names("ql")).zip(names("qh")) {
         parameters = parameters
             .with(low, (-state.level).max(0.0) + state.margins[0])
             .with(high, state.level.max(0.0) + state.margins[1]);
     }
-    let system = Case::new(drift, [x_min, x_min + RANGE], [0.0; 4]).system;
+    let system = Case::new(drift, [x_min, x_min + RANGE], [0.0; 4]).system.x_min("a").x_max("b");
     Case { system: system.push_low(names("ql")).push_high(names("qh")), parameters }
 }
 
