@@ -28,10 +28,10 @@ use crate::net::{Import, ImportedPlace, ImportedTransition, NetBuilder};
 /// How deep elements may nest. Real files reach about ten.
 const MAX_DEPTH: usize = 100;
 
-/// The size in bytes of the largest file that [`read`] takes: 256 MiB.
-pub const MAX_BYTES: usize = 1 << 28;
+const MAX_BYTES: usize = 1 << 28;
 
-/// Reads a file's bytes into a builder, to which rates and markings can then be given.
+/// Reads a file's bytes into a builder, to which rates and markings can then be given. The file
+/// can have up to 256 MiB.
 pub fn read(bytes: &[u8]) -> Result<NetBuilder, PnmlError> {
     read_up_to(bytes, MAX_BYTES)
 }
