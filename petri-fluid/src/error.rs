@@ -75,7 +75,7 @@ pub enum NetError {
     #[error("a machine that fails needs both an up time and a down time")]
     HalfReliable,
     /// A line does not have one buffer between each two machines.
-    #[error("a line of {machines} machines needs {} buffers, but has {buffers}", machines - 1)]
+    #[error("needs one size between each two machines, which makes {}, but has {buffers}", machines - 1)]
     #[non_exhaustive]
     BufferCount {
         /// How many machines there are.

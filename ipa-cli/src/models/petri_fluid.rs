@@ -56,14 +56,12 @@ fn add_place(net: NetBuilder, place: &Table, has_file: bool) -> Result<NetBuilde
     if has_file && place.optional("from").is_none() && place.optional("to").is_none() {
         return Ok(net.marking(name, place.required("marking")?.number()?));
     }
-    let end = |key| {
-        let end = place.required(key)?;
-        if end.is_list() {
-            let cause =
-                "needs one input and one output transition, or the net is not an event graph";
-            return Err(end.error(format!("the place {} {cause}", quote(name))));
-        }
-        end.text()
+    let end = |key| match place.optional(key) {
+        Some(end) if !end.is_list() => end.text(),
+        other => Err(other.as_ref().unwrap_or(place.node()).error(format!(
+            "the place {} needs one transition as `{key}`, or the net is not an event graph",
+            quote(name)
+        ))),
     };
     let marking = place.read("marking", Node::number)?.unwrap_or(0.into());
     Ok(net.place(name, end("from")?, end("to")?, marking))
