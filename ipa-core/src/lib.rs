@@ -15,6 +15,7 @@ mod study;
 mod trace;
 mod tuning;
 mod warning;
+mod ziggurat;
 
 pub use prelude::*;
 

@@ -1,7 +1,9 @@
 use rand::distr::Open01;
 use rand::{Rng, SeedableRng};
-use rand_distr::{Exp1, StandardNormal};
+use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::ziggurat::ZIGGURAT;
 
 /// The random numbers that belong to one seed, one replication and one source.
 ///
@@ -27,7 +29,7 @@ impl Stream {
     /// Exponential with mean 1.
     #[inline(always)]
     pub fn exponential(&mut self) -> f64 {
-        self.sample(Exp1)
+        ZIGGURAT.exponential(self.word())
     }
 
     /// Normal with mean 0 and variance 1.

@@ -2,7 +2,7 @@ use ipa_core::Result;
 use ipa_core::model::Domain;
 
 use crate::buffer::Boundary;
-use crate::track::{Course, Drive, Track};
+use crate::track::{Course, Drive, Shift, Track};
 
 /// IPA in one parameter, from the observed events of a buffer that starts empty.
 ///
@@ -148,24 +148,25 @@ impl Estimator {
     fn wait_until(&mut self, time: f64) {
         let length = time - std::mem::replace(&mut self.time, time);
         self.supplied += self.rate_slopes.inflow * length;
-        self.follow(length, Drive { rate: self.rate_slopes.net(), ..Drive::default() });
+        self.follow(length, Drive { rate: Some(self.rate_slopes.net()), shift: None });
     }
 
     fn switch(&mut self, before: Rates, after: Rates, shift: f64) {
         self.supplied += (before.inflow - after.inflow) * shift;
-        self.follow(0.0, Drive { tail: before.net() * shift, ..Drive::default() });
+        self.gain(before.net() * shift);
         self.boundary = self.boundary.filter(|boundary| match boundary {
             Boundary::Full => after.net() >= 0.0,
             Boundary::Empty => after.net() <= 0.0,
         });
-        self.follow(0.0, Drive { head: -after.net() * shift, ..Drive::default() });
+        self.gain(-after.net() * shift);
+    }
+
+    fn gain(&mut self, fluid: f64) {
+        self.follow(0.0, Drive { rate: None, shift: Some(Shift { head: fluid, tail: 0.0 }) });
     }
 
     fn follow(&mut self, length: f64, drive: Drive) {
-        let (moving, held) = if self.boundary.is_some() { (0.0, length) } else { (length, 0.0) };
-        let (full, empty) =
-            (self.boundary == Some(Boundary::Full), self.boundary == Some(Boundary::Empty));
-        self.track.follow(Course { moving, held, full, empty }, self.capacity_slope, drive);
+        self.track.follow(Course::at(self.boundary, length), self.capacity_slope, drive);
     }
 }
 

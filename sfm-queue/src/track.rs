@@ -2,6 +2,8 @@
 
 use std::hint::select_unpredictable as select;
 
+use crate::buffer::Boundary;
+
 /// Derivatives of the level, and of the integrals of level and loss so far.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Track {
@@ -13,20 +15,24 @@ pub(crate) struct Track {
 /// What the level did while the rates stood still: it moved, and then may have been held.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Course {
+    pub length: f64,
     pub moving: f64,
-    pub held: f64,
-    pub full: bool,
-    pub empty: bool,
+    /// Positive if it was then held full, and negative if held empty.
+    pub excess: f64,
 }
 
-/// How the parameter changes the net inflow over a course.
+/// How the parameter changes the net inflow over a course. The work for an absent part is saved.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Drive {
-    /// The fluid gained because the course starts at another time.
-    pub head: f64,
     /// The net rate's derivative.
-    pub rate: f64,
-    /// The fluid gained because it ends at another time.
+    pub rate: Option<f64>,
+    pub shift: Option<Shift>,
+}
+
+/// The fluid gained because a course starts and ends at other times.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Shift {
+    pub head: f64,
     pub tail: f64,
 }
 
@@ -46,50 +52,55 @@ pub(crate) enum Side {
     Right,
 }
 
-/// How the level's derivative passes through a course: it becomes `kept` times itself, plus `added`.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Carry {
-    pub kept: f64,
-    pub added: f64,
-}
-
-impl Carry {
-    #[inline(always)]
-    pub(crate) fn apply(self, level: f64) -> f64 {
-        self.kept * level + self.added
-    }
-
-    #[inline(always)]
-    pub(crate) fn then(self, next: Self) -> Self {
-        Self { kept: self.kept * next.kept, added: next.apply(self.added) }
+impl Course {
+    /// A course that is spent wholly at a boundary, or wholly away from both.
+    pub(crate) fn at(boundary: Option<Boundary>, length: f64) -> Self {
+        match boundary {
+            Some(Boundary::Full) => Self { length, moving: 0.0, excess: 1.0 },
+            Some(Boundary::Empty) => Self { length, moving: 0.0, excess: -1.0 },
+            None => Self { length, moving: length, excess: 0.0 },
+        }
     }
 }
 
 // Whether a course ends at a boundary is as good as random, so nothing here branches on it.
-// `capacity` is the capacity's derivative.
+// `level` is the level's derivative before the course, and `capacity` the capacity's.
 impl Course {
+    /// The level's derivative after the course.
     #[inline(always)]
-    pub(crate) fn carry(self, capacity: f64, drive: Drive) -> Carry {
-        let (free, boundary) = (!(self.full | self.empty), select(self.full, capacity, 0.0));
-        Carry { kept: select(free, 1.0, 0.0), added: select(free, self.gained(drive), boundary) }
+    pub(crate) fn carry(self, level: f64, capacity: f64, drive: Drive) -> f64 {
+        select(self.excess == 0.0, self.reach(level, drive), self.if_full(capacity))
     }
 
-    /// What the course adds to the workload's derivative, if the level's was `level` before it.
+    /// What the course adds to the workload's derivative.
     #[inline(always)]
     pub(crate) fn workload(self, level: f64, capacity: f64, drive: Drive) -> f64 {
-        let mean = level + drive.head + 0.5 * drive.rate * self.moving;
-        mean * self.moving + select(self.full, capacity * self.held, 0.0)
+        let start = drive.shift.map_or(level, |shift| level + shift.head);
+        let mean = drive.rate.map_or(start, |rate| start + 0.5 * rate * self.moving);
+        mean * self.moving + self.if_full(capacity) * (self.length - self.moving)
     }
 
     /// What it adds to the loss's derivative.
     #[inline(always)]
     pub(crate) fn loss(self, level: f64, capacity: f64, drive: Drive) -> f64 {
-        select(self.full, level + self.gained(drive) - capacity, 0.0)
+        self.if_full(self.reach(level, drive) - capacity)
+    }
+
+    /// The level's derivative after the course, if no boundary held it.
+    #[inline(always)]
+    fn reach(self, level: f64, drive: Drive) -> f64 {
+        match drive {
+            Drive { rate: None, shift: None } => level,
+            Drive { rate: Some(rate), shift: None } => level + rate * self.length,
+            Drive { rate, shift: Some(Shift { head, tail }) } => {
+                level + (head + rate.unwrap_or(0.0) * self.length + tail)
+            }
+        }
     }
 
     #[inline(always)]
-    fn gained(self, drive: Drive) -> f64 {
-        drive.head + drive.rate * (self.moving + self.held) + drive.tail
+    fn if_full(self, value: f64) -> f64 {
+        select(self.excess > 0.0, value, 0.0)
     }
 }
 
@@ -97,7 +108,7 @@ impl Track {
     pub(crate) fn follow(&mut self, course: Course, capacity: f64, drive: Drive) {
         self.workload += course.workload(self.level, capacity, drive);
         self.loss += course.loss(self.level, capacity, drive);
-        self.level = course.carry(capacity, drive).apply(self.level);
+        self.level = course.carry(self.level, capacity, drive);
     }
 
     /// Follows a course that may end on a boundary without being held there.
@@ -123,9 +134,9 @@ impl Track {
             _ => return,
         };
         let excess = self.level - bound;
-        if touch.throughout && drive.rate != 0.0 {
+        if let Some(rate) = drive.rate.filter(|&rate| touch.throughout && rate != 0.0) {
             // The derivative met its bound on the way, so the triangle past it is cut off.
-            self.workload -= 0.5 * excess * (excess / drive.rate).clamp(0.0, course.moving);
+            self.workload -= 0.5 * excess * (excess / rate).clamp(0.0, course.moving);
         }
         self.level = bound;
     }

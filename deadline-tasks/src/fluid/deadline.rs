@@ -121,7 +121,7 @@ impl Deadline {
     }
 
     /// Gives the derivatives at two times in the present piece, at which fluid has these waits.
-    #[inline]
+    #[inline(always)]
     pub(super) fn slopes(
         &self,
         times: [f64; 2],

@@ -206,15 +206,18 @@ impl<'a> Waits<'a> {
 
     #[inline(always)]
     fn differentiate(&mut self, leg: &Leg, offsets: [f64; 2], wait: Ramp, lateness: Lateness) {
-        // Until the buffer has been full, the capacity moves nothing.
-        let is_still = |slope: SpanSlope| leg.demand_slope(&slope, 0.0) == 0.0;
-        if self.setting.only_capacity && leg.span.slopes().all(is_still) {
-            return;
-        }
-        let expected = self
-            .deadline
-            .law()
-            .and_then(|law| wait.expected_crossing(law, self.setting.only_capacity));
+        let expected = match self.deadline.law() {
+            None if lateness.late.total() == 0.0 && lateness.crossing.total() == 0.0 => return,
+            None => None,
+            Some(law) => {
+                // Until the buffer has been full, the capacity moves nothing.
+                let is_still = |slope: SpanSlope| leg.demand_slope(&slope, 0.0) == 0.0;
+                if self.setting.only_capacity && leg.span.slopes().all(is_still) {
+                    return;
+                }
+                wait.expected_crossing(law, self.setting.only_capacity)
+            }
+        };
         let (late, crossing) = (lateness.late, expected.unwrap_or(lateness.crossing));
         let pace = self.front.rate().recip();
         let depths = both([0, 1], |end| offsets[end] + wait.ends[end] - self.front.lead());

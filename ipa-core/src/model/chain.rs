@@ -1,23 +1,21 @@
 //! Phases with fixed levels and exponential durations, as a flat table. Every Markov process and
 //! most cycles are of this kind, and a path spends much of its time stepping through them.
 
-use super::choice::Choice;
-use super::signal::{Head, SlopeRun};
-use super::{Input, SignalSlope};
-use crate::Stream;
-use crate::input::Family;
+use multiversion::multiversion;
 
-/// Pieces are drawn in runs of up to this many, in loops that each do one thing.
-const LONGEST_RUN: usize = 128;
-const SHORTEST_RUN: usize = 8;
+use super::choice::Choice;
+use super::signal::{Head, Run, SlopeColumns};
+use super::{Input, SignalSlope};
+use crate::input::Family;
+use crate::ziggurat::{ZIGGURAT, Ziggurat};
 
 #[derive(Debug, Clone)]
 pub(super) struct Chain {
     links: Vec<Link>,
     /// For each tracked parameter and then each phase, the slopes after a draw of 1.
     slopes: Vec<SignalSlope>,
-    /// Roughly how many pieces there are in a unit of time.
-    pace: f64,
+    /// Room for the draws of a [`run`](Self::run), over which each parameter then passes.
+    draws: Vec<Draw>,
 }
 
 #[derive(Debug, Clone)]
@@ -56,105 +54,88 @@ impl Chain {
                 end: phase.duration.arguments[0].slope(parameter),
             })
         });
-        let pace = links.len() as f64 / links.iter().map(|link| link.mean).sum::<f64>();
-        Some(Self { links, slopes: slopes.collect(), pace })
+        Some(Self { links, slopes: slopes.collect(), draws: Vec::new() })
     }
 
     #[inline(always)]
     pub(super) fn step(&self, head: &mut Head, tracked: &mut [SignalSlope]) {
-        let Draw { phase, stretch } = self.draw(head.phase, &mut head.stream);
-        let link = &self.links[phase];
-        (head.phase, head.level, head.end) = (phase, link.level, head.end + link.mean * stretch);
+        let phase = self.links[head.phase].next.draw(&mut head.stream);
+        let stretch = head.stream.exponential();
+        head.enter(&self.links[phase], Draw { phase, stretch });
         for (index, slope) in tracked.iter_mut().enumerate() {
-            let unit = &self.slopes[index * self.links.len() + phase];
-            (slope.level, slope.end) = (unit.level, slope.end + unit.end * stretch);
+            slope.follow(&self.slopes[index * self.links.len() + phase], stretch);
         }
     }
 
-    /// Does the bulk of [`Signal::fill`](super::Signal::fill), and leaves the last few pieces.
-    pub(super) fn fill(
-        &self,
+    /// See [`Signal::run`](super::Signal::run).
+    #[inline(always)]
+    pub(super) fn run(
+        &mut self,
         head: &mut Head,
         tracked: &mut [SignalSlope],
-        until: f64,
-        [ends, levels]: [&mut [f64]; 2],
-        slopes: &mut impl FnMut(SlopeRun<'_>),
+        run: Run,
+        columns: &mut impl SlopeColumns,
+        visit: impl FnMut(f64, f64),
     ) -> usize {
-        let (mut first, mut scratch) = (0, None);
-        loop {
-            let likely = (0.8 * self.pace * (until - head.end)) as usize;
-            let wanted = likely.min(LONGEST_RUN).min(ends.len().min(levels.len()) - first);
-            if wanted < SHORTEST_RUN {
-                return first;
-            }
-            let (draws, slope_levels, slope_ends) = scratch.get_or_insert_with(|| {
-                ([Draw::default(); LONGEST_RUN], [0.0; LONGEST_RUN], [0.0; LONGEST_RUN])
-            });
-            let before = head.clone();
-            self.draw_run(head.phase, &mut head.stream, &mut draws[..wanted]);
-            let count = self.lay_out(
-                head,
-                &draws[..wanted],
-                until,
-                &mut ends[first..],
-                &mut levels[first..],
-            );
-            if count < wanted {
-                // The stream must stand where single steps would have left it.
-                head.stream = before.stream;
-                self.draw_run(before.phase, &mut head.stream, &mut draws[..count]);
-            }
-            for (slope, units) in tracked.iter_mut().zip(self.slopes.chunks(self.links.len())) {
-                let (levels, ends) = (&mut slope_levels[..count], &mut slope_ends[..count]);
-                let mut now = *slope;
-                for ((draw, level), end) in draws.iter().zip(&mut *levels).zip(&mut *ends) {
-                    (*level, *end) = (now.level, now.end);
-                    (now.level, now.end) =
-                        (units[draw.phase].level, now.end + units[draw.phase].end * draw.stretch);
-                }
-                *slope = now;
-                slopes(SlopeRun { parameter: slope.parameter, first, levels, ends });
-            }
-            first += count;
+        if tracked.is_empty() {
+            return walk(&ZIGGURAT, &self.links, head, run, visit, |_, _| {});
         }
-    }
-
-    #[inline(always)]
-    fn draw(&self, after: usize, stream: &mut Stream) -> Draw {
-        Draw { phase: self.links[after].next.draw(stream), stretch: stream.exponential() }
-    }
-
-    #[inline(never)]
-    fn draw_run(&self, mut phase: usize, stream: &mut Stream, draws: &mut [Draw]) {
-        // A local copy stays in registers.
-        let mut local = stream.clone();
-        for draw in draws {
-            *draw = self.draw(phase, &mut local);
-            phase = draw.phase;
-        }
-        *stream = local;
-    }
-
-    #[inline(never)]
-    fn lay_out(
-        &self,
-        head: &mut Head,
-        draws: &[Draw],
-        until: f64,
-        ends: &mut [f64],
-        levels: &mut [f64],
-    ) -> usize {
-        let (mut level, mut end, mut count) = (head.level, head.end, 0);
-        for ((draw, end_out), level_out) in draws.iter().zip(ends).zip(levels) {
-            if end >= until {
-                break;
+        self.draws.resize(run.most.max(self.draws.len()), Draw::default());
+        let draws = &mut self.draws[..run.most];
+        let count =
+            walk(&ZIGGURAT, &self.links, head, run, visit, |piece, draw| draws[piece] = draw);
+        for (slope, units) in tracked.iter_mut().zip(self.slopes.chunks(self.links.len())) {
+            let ([ends, levels], mut now) = (columns.of(slope.parameter), *slope);
+            for ((draw, level), end) in draws[..count].iter().zip(levels).zip(ends) {
+                (*level, *end) = (now.level, now.end);
+                now.follow(&units[draw.phase], draw.stretch);
             }
-            (*end_out, *level_out) = (end, level);
-            let link = &self.links[draw.phase];
-            (level, end, count) = (link.level, end + link.mean * draw.stretch, count + 1);
+            *slope = now;
         }
-        (head.level, head.end) = (level, end);
-        head.phase = draws[..count].last().map_or(head.phase, |draw| draw.phase);
         count
     }
+}
+
+impl SignalSlope {
+    #[inline(always)]
+    fn follow(&mut self, unit: &Self, stretch: f64) {
+        (self.level, self.end) = (unit.level, self.end + unit.end * stretch);
+    }
+}
+
+impl Head {
+    #[inline(always)]
+    fn enter(&mut self, link: &Link, draw: Draw) -> Draw {
+        (self.phase, self.level) = (draw.phase, link.level);
+        self.end += link.mean * draw.stretch;
+        draw
+    }
+}
+
+/// Stops early after a rare draw. In a function of its own, with no call in it and a copy of the
+/// head, the loop stays in registers.
+#[multiversion(targets("x86_64+avx2+bmi2"))]
+fn walk<V: FnMut(f64, f64), N: FnMut(usize, Draw)>(
+    ziggurat: &Ziggurat,
+    links: &[Link],
+    head: &mut Head,
+    run: Run,
+    mut visit: V,
+    mut note: N,
+) -> usize {
+    let (mut now, mut link, mut count) = (head.clone(), &links[head.phase], 0);
+    while count < run.most && now.end < run.until {
+        visit(now.end, now.level);
+        let (phase, word) = (link.next.draw(&mut now.stream), now.stream.word());
+        link = &links[phase];
+        let Some(stretch) = ziggurat.quick(word) else {
+            *head = now;
+            note(count, head.enter(link, Draw { phase, stretch: ziggurat.exponential(word) }));
+            return count + 1;
+        };
+        note(count, now.enter(link, Draw { phase, stretch }));
+        count += 1;
+    }
+    *head = now;
+    count
 }

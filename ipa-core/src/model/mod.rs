@@ -79,7 +79,7 @@ pub use input::{BoundPhase, Input, Sine};
 pub use law::Law;
 pub use markov::Markov;
 pub use sampler::{Sampler, Slot};
-pub use signal::{Signal, SignalSlope, SlopeRun};
+pub use signal::{Run, Signal, SignalSlope, SlopeColumns};
 pub use signature::Signature;
 pub use start::{Derivatives, Start};
 pub use tally::Tally;

@@ -32,19 +32,21 @@ pub struct SignalSlope {
     pub end: f64,
 }
 
-/// The derivatives in one parameter of some of the pieces that [`Signal::fill`] wrote down.
-#[derive(Debug, Clone, Copy)]
+/// How far [`Signal::run`] goes.
 #[doc(hidden)]
-#[non_exhaustive]
-pub struct SlopeRun<'a> {
-    /// The parameter's index in the signature.
-    pub parameter: usize,
-    /// The position of the first of these pieces.
-    pub first: usize,
-    /// The derivatives of their levels.
-    pub levels: &'a [f64],
-    /// The derivatives of their ends.
-    pub ends: &'a [f64],
+#[derive(Debug, Clone, Copy)]
+pub struct Run {
+    /// The time before which the pieces end.
+    pub until: f64,
+    /// The most pieces.
+    pub most: usize,
+}
+
+/// Where [`Signal::run`] writes derivatives.
+#[doc(hidden)]
+pub trait SlopeColumns {
+    /// Room for the derivatives in one parameter of the pieces' ends, and of their levels.
+    fn of(&mut self, parameter: usize) -> [&mut [f64]; 2];
 }
 
 /// The present piece, and the stream from which the next will come.
@@ -191,28 +193,28 @@ impl Signal {
         self.enter()
     }
 
-    /// Writes down the pieces that end before `until`, as many as fit in `ends` and `levels`, and
-    /// steps past them. It gives their number, and hands their derivatives to `slopes`.
+    /// Steps past some pieces, shows `visit` the end and the level of each, and gives their number.
     ///
     /// The pieces are those that [`step`](Self::step) gives, at a fraction of the cost.
     #[doc(hidden)]
-    #[inline]
-    pub fn fill(
+    #[inline(always)]
+    pub fn run(
         &mut self,
-        until: f64,
-        ends: &mut [f64],
-        levels: &mut [f64],
-        mut slopes: impl FnMut(SlopeRun<'_>),
+        run: Run,
+        slopes: &mut impl SlopeColumns,
+        mut visit: impl FnMut(f64, f64),
     ) -> Result<usize> {
-        let mut count = (self.chain.as_ref()).map_or(0, |chain| {
-            chain.fill(&mut self.head, &mut self.slopes.0, until, [ends, levels], &mut slopes)
-        });
-        while count < ends.len().min(levels.len()) && self.head.end < until {
-            (ends[count], levels[count]) = (self.head.end, self.head.level);
-            for &SignalSlope { parameter, level, end } in self.slopes() {
-                slopes(SlopeRun { parameter, first: count, levels: &[level], ends: &[end] });
+        if let Some(chain) = &mut self.chain {
+            return Ok(chain.run(&mut self.head, &mut self.slopes.0, run, slopes, visit));
+        }
+        let mut count = 0;
+        while count < run.most && self.head.end < run.until {
+            visit(self.head.end, self.head.level);
+            for slope in self.slopes() {
+                let [ends, levels] = slopes.of(slope.parameter);
+                (ends[count], levels[count]) = (slope.end, slope.level);
             }
-            self.step()?;
+            self.step_by_law()?;
             count += 1;
         }
         Ok(count)

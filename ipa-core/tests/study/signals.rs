@@ -1,5 +1,5 @@
 use approx::assert_relative_eq;
-use ipa_core::model::{Binder, Domain, Input, Signal, Start};
+use ipa_core::model::{Binder, Domain, Input, Run, Signal, SlopeColumns, Start};
 use ipa_core::{Distribution, Error, Failure, Phase, Piece, Process};
 
 fn bind(process: &Process) -> Input {
@@ -53,19 +53,28 @@ fn a_chain_with_an_absorbing_state_starts_there_and_stays() {
     assert_eq!(pieces(&mut start(&process, &[]), 1), [(2.0, f64::INFINITY)]);
 }
 
+struct NoSlopes;
+
+impl SlopeColumns for NoSlopes {
+    fn of(&mut self, _: usize) -> [&mut [f64]; 2] {
+        unreachable!("the processes have no parameters")
+    }
+}
+
 #[test]
-fn filling_gives_the_pieces_that_stepping_does() {
+fn running_gives_the_pieces_that_stepping_does() {
     let weibull = Process::cycle([Phase::new(
         Distribution::uniform(0.0, 1.0),
         Distribution::weibull(2.0, 1.0),
     )]);
     for process in [three_states(), weibull, Process::pulse(2.0, 0.7, 0.2)] {
         let mut signal = start(&process, &[]);
-        let stepped = pieces(&mut signal.clone(), 41);
-        let (mut ends, mut levels) = ([0.0; 64], [0.0; 64]);
-        assert_eq!(signal.fill(stepped[40].1, &mut ends, &mut levels, |_| {}).unwrap(), 40);
-        assert_eq!(levels.into_iter().zip(ends).take(40).collect::<Vec<_>>(), stepped[..40]);
-        assert_eq!((signal.level(), signal.end()), stepped[40]);
+        // Enough for a few dozen of the rare draws that end a run early.
+        let (stepped, mut seen) = (pieces(&mut signal.clone(), 5001), Vec::new());
+        let run = Run { until: stepped[5000].1, most: 64 };
+        while signal.run(run, &mut NoSlopes, |end, level| seen.push((level, end))).unwrap() > 0 {}
+        assert_eq!(seen, stepped[..5000]);
+        assert_eq!((signal.level(), signal.end()), stepped[5000]);
     }
 }
 

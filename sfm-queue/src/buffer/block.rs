@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::sum::sum;
+use crate::Rates;
 use crate::track::{Course, Touch};
 
 /// Enough to spread the cost of a pass, and few enough to stay in the first cache.
@@ -14,21 +14,23 @@ pub(super) type Column = [f64; SPANS];
 /// One value for each end of a span: span `i` runs from entry `i` to entry `i + 1`.
 pub(super) type Fence = [f64; SPANS + 1];
 
-/// Room for what one pass over a block leaves for the next.
-pub(super) type Scratch = [Column; 3];
-
+/// The columns come first, so that each starts on a cache line.
 #[derive(Debug, Clone)]
+#[repr(C, align(64))]
 pub(super) struct Block {
-    pub len: usize,
-    pub capacity: f64,
-    pub time: Fence,
-    pub level: Fence,
     pub inflow: Column,
     pub service: Column,
-    /// Where the level would end without boundaries.
-    pub reach: Column,
+    pub length: Column,
+    /// By how much the level changes.
+    change: Column,
+    /// How far past a boundary it would end without it: above the capacity, or below zero.
+    pub excess: Column,
     /// How long it moves before a boundary holds it.
     pub moving: Column,
+    pub level: Fence,
+    pub time: Fence,
+    pub len: usize,
+    pub capacity: f64,
     /// The spans that end where both rates switch, and are followed by one for each order.
     pub crossings: Vec<usize>,
 }
@@ -44,16 +46,17 @@ pub(super) struct Totals {
 impl Block {
     pub(super) fn new() -> Box<Self> {
         let (fence, column) = ([0.0; SPANS + 1], [0.0; SPANS]);
-        let (inflow, service, reach, moving) = (column, column, column, column);
         Box::new(Self {
+            inflow: column,
+            service: column,
+            length: column,
+            change: column,
+            excess: column,
+            moving: column,
+            level: fence,
+            time: fence,
             len: 0,
             capacity: 0.0,
-            time: fence,
-            level: fence,
-            inflow,
-            service,
-            reach,
-            moving,
             crossings: Vec::new(),
         })
     }
@@ -70,9 +73,22 @@ impl Block {
         0..self.len.min(SPANS)
     }
 
+    /// Gives a function that writes a span after the last, from its end and its rates. It holds what
+    /// one span hands to the next, so that this stays in registers. The caller then updates `len`.
     #[inline(always)]
-    pub(super) fn length(&self, span: usize) -> f64 {
-        self.time[span + 1] - self.time[span]
+    pub(super) fn writer(&mut self) -> impl FnMut(f64, Rates) {
+        let (capacity, mut span) = (self.capacity, self.len);
+        let (mut time, mut start) = (self.time[span], self.level[span]);
+        move |end, Rates { inflow, service }| {
+            let length = end - time;
+            let reach = start + (inflow - service) * length;
+            let capped = least(reach, capacity);
+            let level = select(capped > 0.0, capped, 0.0);
+            (self.inflow[span], self.service[span], self.length[span]) = (inflow, service, length);
+            (self.change[span], self.excess[span]) = (level - start, reach - level);
+            (self.time[span + 1], self.level[span + 1]) = (end, level);
+            (span, time, start) = (span + 1, end, level);
+        }
     }
 
     #[inline(always)]
@@ -80,45 +96,48 @@ impl Block {
         self.inflow[span] - self.service[span]
     }
 
-    /// Runs the level through the spans, and says whether it stood still in any.
+    /// Adds the spans' integrals to `totals`, and says whether the level stood still in any. With
+    /// the levels known no span depends on another, so vector units take several at once.
     #[inline(always)]
-    pub(super) fn flow(&mut self, totals: &mut Totals, scratch: &mut Scratch) -> bool {
-        let (capacity, mut level) = (self.capacity, self.level[0]);
+    pub(super) fn integrate(&mut self, totals: &mut Totals) -> bool {
+        let mut still_spans = 0_u64;
         for span in self.spans() {
-            let capped = least(level + self.net(span) * self.length(span), capacity);
-            level = select(capped > 0.0, capped, 0.0);
-            self.level[span + 1] = level;
+            let (length, net) = (self.length[span], self.net(span));
+            self.moving[span] = select(self.excess[span] == 0.0, length, self.change[span] / net);
+            still_spans += u64::from(net * length == 0.0);
         }
+        totals.workload += self.sum(|span| {
+            let (length, change) = (self.length[span], self.change[span]);
+            (self.level[span] + change) * length - 0.5 * change * self.moving[span]
+        });
+        totals.loss += self.sum(|span| select(self.excess[span] > 0.0, self.excess[span], 0.0));
+        totals.served += self.sum(|span| {
+            let length = self.length[span];
+            least(self.service[span] * length, self.level[span] + self.inflow[span] * length)
+        });
+        still_spans > 0
+    }
 
-        // With the levels known, no span depends on another.
-        let ([workload, loss, served], mut stood_still) = (scratch, false);
-        for span in self.spans() {
-            let (length, net) = (self.length(span), self.net(span));
-            let (start, end) = (self.level[span], self.level[span + 1]);
-            let reach = start + net * length;
-            let moving = select(end == reach, length, (end - start) / net);
-            let passing = least(self.inflow[span], self.service[span]);
-            workload[span] = end * length - 0.5 * (end - start) * moving;
-            loss[span] = reach - least(reach, capacity);
-            served[span] = passing * length + (self.service[span] - passing) * moving;
-            stood_still |= net * length == 0.0;
-            (self.reach[span], self.moving[span]) = (reach, moving);
+    /// Adds a term for each span, in eight strands, which vector units take at once. The order is
+    /// fixed, so the bits do not depend on which units the machine has.
+    #[inline(always)]
+    pub(super) fn sum(&self, term: impl Fn(usize) -> f64) -> f64 {
+        let (spans, mut strands) = (self.spans().end, [0.0; 8]);
+        for row in 0..spans / 8 {
+            for (index, strand) in strands.iter_mut().enumerate() {
+                *strand += term(8 * row + index);
+            }
         }
-        totals.workload += sum(&workload[self.spans()]);
-        totals.loss += sum(&loss[self.spans()]);
-        totals.served += sum(&served[self.spans()]);
-        stood_still
+        let mut sum = strands.iter().sum();
+        for span in spans / 8 * 8..spans {
+            sum += term(span);
+        }
+        sum
     }
 
     #[inline(always)]
     pub(super) fn course(&self, span: usize) -> Course {
-        let (moving, reach) = (self.moving[span], self.reach[span]);
-        Course {
-            moving,
-            held: self.length(span) - moving,
-            full: reach > self.capacity,
-            empty: reach < 0.0,
-        }
+        Course { length: self.length[span], moving: self.moving[span], excess: self.excess[span] }
     }
 
     /// Finds where the level ends on a boundary, up to the rounding of times and levels, without
@@ -126,8 +145,9 @@ impl Block {
     pub(super) fn find_touches(&self, mut last: Touch, touches: &mut Vec<Touch>) -> Touch {
         touches.clear();
         for span in self.spans() {
-            let (net, reach, end) = (self.net(span), self.reach[span], self.level[span + 1]);
-            let still = net * self.length(span) == 0.0;
+            let (net, end) = (self.net(span), self.level[span + 1]);
+            let reach = self.level[span] + net * self.length[span];
+            let still = net * self.length[span] == 0.0;
             let rounded_flow = if still { 0.0 } else { net.abs() * self.time[span + 1] };
             let slack = 32.0 * f64::EPSILON * (self.level[span] + rounded_flow);
             let full = (reach - self.capacity).abs() <= slack || still && last.full;

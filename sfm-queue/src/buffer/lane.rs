@@ -1,9 +1,9 @@
 //! One parameter's derivatives along a path.
 
-use super::block::{Block, Column, Fence, SPANS, Scratch};
-use super::sum::sum;
+use super::Boundary;
+use super::block::{Block, Column, Fence, SPANS};
 use crate::Slopes;
-use crate::track::{Carry, Course, Drive, Side, Touch, Track};
+use crate::track::{Course, Drive, Shift, Side, Touch, Track};
 
 #[derive(Debug, Clone)]
 pub(super) struct Lane {
@@ -35,17 +35,25 @@ struct Parted {
     since: f64,
 }
 
+// `SHIFTS` says whether any switching time may move.
 impl RateSlopes {
     #[inline(always)]
-    pub(super) fn drive(&self, block: &Block, span: usize) -> Drive {
-        let (net, rate) = (block.net(span), self.inflow[span] - self.service[span]);
-        Drive { head: -net * self.time[span], rate, tail: net * self.time[span + 1] }
+    fn drive<const SHIFTS: bool>(&self, block: &Block, span: usize) -> Drive {
+        let net = block.net(span);
+        let shift = Shift { head: -net * self.time[span], tail: net * self.time[span + 1] };
+        Drive { rate: Some(self.inflow[span] - self.service[span]), shift: SHIFTS.then_some(shift) }
     }
 
     #[inline(always)]
-    fn arrivals(&self, block: &Block, span: usize) -> f64 {
-        self.inflow[span] * block.length(span)
-            + block.inflow[span] * (self.time[span + 1] - self.time[span])
+    fn arrivals<const SHIFTS: bool>(&self, block: &Block, span: usize) -> f64 {
+        let steady = self.inflow[span] * block.length[span];
+        let stretched = block.inflow[span] * (self.time[span + 1] - self.time[span]);
+        if SHIFTS { steady + stretched } else { steady }
+    }
+
+    #[inline(always)]
+    fn shifts(&self, block: &Block) -> bool {
+        self.time[..=block.len].iter().fold(0, |bits, slope| bits | slope.to_bits()) != 0
     }
 }
 
@@ -67,39 +75,30 @@ impl Lane {
 
     /// Follows the loss of what a lowered capacity no longer holds.
     pub(super) fn spill(&mut self) {
-        let course = Course { moving: 0.0, held: 0.0, full: true, empty: false };
+        let course = Course::at(Some(Boundary::Full), 0.0);
         self.right.follow(course, self.capacity, Drive::default());
         self.left = None;
     }
 
     /// `touches` is empty if the block has no ties.
     #[inline(always)]
-    pub(super) fn follow(&mut self, block: &Block, touches: &[Touch], scratch: &mut Scratch) {
+    pub(super) fn follow(&mut self, block: &Block, touches: &[Touch]) {
         self.level[0] = self.right.level;
         if self.left.is_some() || !touches.is_empty() {
             return self.follow_both_sides(block, touches);
         }
-        let Some(rates) = &self.rates else {
-            return sweep(
-                block,
-                self.capacity,
-                |_| Drive::default(),
-                &mut self.right,
-                &mut self.level,
-                scratch,
-            );
-        };
-        sweep(
-            block,
-            self.capacity,
-            |span| rates.drive(block, span),
-            &mut self.right,
-            &mut self.level,
-            scratch,
-        );
-        let arrivals = &mut scratch[0];
-        block.spans().for_each(|span| arrivals[span] = rates.arrivals(block, span));
-        self.supplied += sum(&arrivals[block.spans()]);
+        let (track, capacity, level) = (&mut self.right, self.capacity, &mut *self.level);
+        match &self.rates {
+            None => sweep(block, capacity, |_| Drive::default(), track, level),
+            Some(rates) if rates.shifts(block) => {
+                sweep(block, capacity, |span| rates.drive::<true>(block, span), track, level);
+                self.supplied += block.sum(|span| rates.arrivals::<true>(block, span));
+            }
+            Some(rates) => {
+                sweep(block, capacity, |span| rates.drive::<false>(block, span), track, level);
+                self.supplied += block.sum(|span| rates.arrivals::<false>(block, span));
+            }
+        }
     }
 
     fn follow_both_sides(&mut self, block: &Block, touches: &[Touch]) {
@@ -111,12 +110,14 @@ impl Lane {
         for span in block.spans() {
             let touch = touches.get(span).copied().unwrap_or_default();
             let mut course = block.course(span);
-            (course.full, course.empty) =
-                (course.full && !touch.full, course.empty && !touch.empty);
+            if course.excess > 0.0 && touch.full || course.excess < 0.0 && touch.empty {
+                course.excess = 0.0;
+            }
             let drive = |rates: Option<&RateSlopes>| {
-                rates.map(|rates| rates.drive(block, span)).unwrap_or_default()
+                rates.map(|rates| rates.drive::<true>(block, span)).unwrap_or_default()
             };
-            self.supplied += self.rates.as_ref().map_or(0.0, |rates| rates.arrivals(block, span));
+            self.supplied +=
+                self.rates.as_ref().map_or(0.0, |rates| rates.arrivals::<true>(block, span));
 
             let mut left =
                 self.left.unwrap_or(Parted { track: self.right, since: block.time[span + 1] });
@@ -152,8 +153,7 @@ impl Lane {
     }
 }
 
-/// [`Track::follow`] for a whole block. Only the middle pass goes from span to span, and it takes two
-/// at a time to halve the wait for the last result.
+/// [`Track::follow`] for a whole block. Only the first pass goes from span to span.
 #[inline(always)]
 fn sweep(
     block: &Block,
@@ -161,34 +161,21 @@ fn sweep(
     drive: impl Fn(usize) -> Drive,
     track: &mut Track,
     level: &mut Fence,
-    scratch: &mut Scratch,
 ) {
-    let [kept, added, _] = scratch;
+    let mut now = track.level;
     for span in block.spans() {
-        Carry { kept: kept[span], added: added[span] } =
-            block.course(span).carry(capacity, drive(span));
+        now = block.course(span).carry(now, capacity, drive(span));
+        level[span + 1] = now;
     }
-
-    let carry = |span: usize| Carry { kept: kept[span], added: added[span] };
-    let (spans, mut now) = (block.spans().end, track.level);
-    for pair in 0..spans / 2 {
-        let (first, second) = (carry(2 * pair), carry(2 * pair + 1));
-        level[2 * pair + 1] = first.apply(now);
-        now = first.then(second).apply(now);
-        level[2 * pair + 2] = now;
-    }
-    if spans % 2 == 1 {
-        level[spans] = carry(spans - 1).apply(now);
-    }
-    track.level = level[spans];
-
-    let [workload, loss, _] = scratch;
-    for span in block.spans() {
-        workload[span] = block.course(span).workload(level[span], capacity, drive(span));
-        loss[span] = block.course(span).loss(level[span], capacity, drive(span));
-    }
-    track.workload += sum(&workload[block.spans()]);
-    track.loss += sum(&loss[block.spans()]);
+    track.level = now;
+    track.workload += block.sum(
+        #[inline(always)]
+        |span| block.course(span).workload(level[span], capacity, drive(span)),
+    );
+    track.loss += block.sum(
+        #[inline(always)]
+        |span| block.course(span).loss(level[span], capacity, drive(span)),
+    );
 }
 
 fn differ(left: Track, right: Track) -> bool {

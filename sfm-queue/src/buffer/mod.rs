@@ -9,7 +9,6 @@ mod lane;
 mod path;
 mod rates;
 mod span;
-mod sum;
 
 use ipa_core::model::{Binder, Domain, Input, Slot, Start};
 use ipa_core::{Number, Process, Result};

@@ -3,9 +3,9 @@ use ipa_core::{Result, Warning};
 
 use multiversion::multiversion;
 
-use super::block::{Block, SPANS, Scratch, Totals};
+use super::block::{Block, Totals};
 use super::lane::Lane;
-use super::rates::{Rates, Stop};
+use super::rates::{Signals, Stop};
 use super::{Buffer, Span};
 use crate::track::Touch;
 
@@ -17,10 +17,9 @@ const THROUGHPUT: usize = 2;
 /// One path of a [`Buffer`].
 #[derive(Debug, Clone)]
 pub struct BufferPath {
-    rates: Rates,
+    rates: Signals,
     capacity: Slot,
     block: Box<Block>,
-    scratch: Box<Scratch>,
     lanes: Vec<Lane>,
     /// Whether a switch can coincide with the level's arrival at a boundary.
     has_set_times: bool,
@@ -42,10 +41,9 @@ impl BufferPath {
         let parameters =
             if start.derivatives() == Derivatives::None { 0 } else { start.values().len() };
         Ok(Self {
-            rates: Rates { inflow: inflow.start(start)?, service: service.start(start)? },
+            rates: Signals { inflow: inflow.start(start)?, service: service.start(start)? },
             capacity: *capacity,
             block: Block::new(),
-            scratch: Box::new([[0.0; SPANS]; 3]),
             lanes: (0..parameters).filter_map(lane).collect(),
             has_set_times: inflow.has_set_times() || service.has_set_times(),
             touches: Vec::new(),
@@ -108,7 +106,7 @@ impl BufferPath {
         self.lanes.iter_mut().for_each(|lane| lane.restart(block.len));
         block.restart();
         let (stop, switches) = self.rates.fill(until, block, &mut self.lanes)?;
-        let stood_still = flow(block, totals, &mut self.scratch);
+        let stood_still = integrate(block, totals);
         self.touches.clear();
         let resting = std::mem::take(&mut self.resting);
         if !self.lanes.is_empty() && (self.has_set_times || stood_still) {
@@ -117,9 +115,7 @@ impl BufferPath {
                 self.touches.clear();
             }
         }
-        self.lanes
-            .iter_mut()
-            .for_each(|lane| follow(lane, block, &self.touches, &mut self.scratch));
+        self.lanes.iter_mut().for_each(|lane| follow(lane, block, &self.touches));
         tally.count(switches, block.time[block.len])?;
         Ok(stop)
     }
@@ -155,11 +151,11 @@ impl BufferPath {
 // Each of these is compiled for several vector widths, and the machine's widest is chosen at run time.
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
-fn flow(block: &mut Block, totals: &mut Totals, scratch: &mut Scratch) -> bool {
-    block.flow(totals, scratch)
+fn integrate(block: &mut Block, totals: &mut Totals) -> bool {
+    block.integrate(totals)
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
-fn follow(lane: &mut Lane, block: &Block, touches: &[Touch], scratch: &mut Scratch) {
-    lane.follow(block, touches, scratch);
+fn follow(lane: &mut Lane, block: &Block, touches: &[Touch]) {
+    lane.follow(block, touches);
 }

@@ -1,13 +1,14 @@
 //! Merges the switches of the two rates into spans.
 
 use ipa_core::Result;
-use ipa_core::model::{Signal, SignalSlope};
+use ipa_core::model::{Run, Signal, SignalSlope, SlopeColumns};
 
 use super::block::{Block, Column, SPANS};
 use super::lane::{Lane, RateSlopes};
+use crate::Rates;
 
 #[derive(Debug, Clone)]
-pub(super) struct Rates {
+pub(super) struct Signals {
     pub inflow: Signal,
     pub service: Signal,
 }
@@ -35,7 +36,27 @@ impl Rate {
     }
 }
 
-impl Rates {
+/// The lanes' columns for one rate, from the span `first` on.
+struct Rest<'a> {
+    lanes: &'a mut [Lane],
+    rate: Rate,
+    first: usize,
+}
+
+impl SlopeColumns for Rest<'_> {
+    #[inline(always)]
+    fn of(&mut self, parameter: usize) -> [&mut [f64]; 2] {
+        let RateSlopes { inflow, service, time } =
+            rate_slopes(self.lanes, parameter).expect("each parameter of a rate has a lane");
+        let levels = match self.rate {
+            Rate::Inflow => inflow,
+            Rate::Service => service,
+        };
+        [&mut time[self.first + 1..], &mut levels[self.first..]]
+    }
+}
+
+impl Signals {
     /// Fills the block's times and rates, and their derivatives, up to `until`. Gives the number of
     /// switches too.
     pub(super) fn fill(
@@ -73,32 +94,20 @@ impl Rates {
         lanes: &mut [Lane],
     ) -> Result<u64> {
         let first = block.len;
-        let (leading, levels, standing, standing_levels, other) = match leader {
-            Rate::Inflow => (
-                &mut self.inflow,
-                &mut block.inflow,
-                &self.service,
-                &mut block.service,
-                Rate::Service,
-            ),
-            Rate::Service => (
-                &mut self.service,
-                &mut block.service,
-                &self.inflow,
-                &mut block.inflow,
-                Rate::Inflow,
-            ),
+        let (leading, standing, other) = match leader {
+            Rate::Inflow => (&mut self.inflow, &self.service, Rate::Service),
+            Rate::Service => (&mut self.service, &self.inflow, Rate::Inflow),
         };
-        let count =
-            leading.fill(until, &mut block.time[first + 1..], &mut levels[first..], |run| {
-                if let Some(rates) = rate_slopes(lanes, run.parameter) {
-                    let (start, count) = (first + run.first, run.levels.len());
-                    leader.slopes(rates)[start..][..count].copy_from_slice(run.levels);
-                    rates.time[start + 1..][..count].copy_from_slice(run.ends);
-                }
-            })?;
+        let (run, level) = (Run { until, most: SPANS - first }, standing.level());
+        let (slopes, mut write) = (&mut Rest { lanes, rate: leader, first }, block.writer());
+        // The level moves in the loop that draws the switches, since each fills the other's waits.
+        let count = match leader {
+            Rate::Inflow => leading
+                .run(run, slopes, move |end, inflow| write(end, Rates { inflow, service: level })),
+            Rate::Service => leading
+                .run(run, slopes, move |end, service| write(end, Rates { inflow: level, service })),
+        }?;
         block.len += count;
-        standing_levels[first..block.len].fill(standing.level());
         for slope in standing.slopes() {
             if let Some(rates) = rate_slopes(lanes, slope.parameter) {
                 other.slopes(rates)[first..block.len].fill(slope.level);
@@ -144,8 +153,7 @@ impl Rates {
         shift: impl Fn(f64, f64) -> f64,
     ) {
         let span = block.len;
-        (block.time[span + 1], block.inflow[span], block.service[span]) =
-            (end, self.inflow.level(), self.service.level());
+        block.writer()(end, Rates { inflow: self.inflow.level(), service: self.service.level() });
         block.len += 1;
         for Lane { parameter, rates, .. } in lanes {
             if let Some(rates) = rates {

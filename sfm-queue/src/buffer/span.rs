@@ -89,8 +89,8 @@ impl Span<'_> {
     /// The boundary that holds the level once it has moved, if one does.
     #[inline]
     pub fn boundary(&self) -> Option<Boundary> {
-        let course = self.block.course(self.index);
-        course.full.then_some(Boundary::Full).or(course.empty.then_some(Boundary::Empty))
+        let excess = self.block.excess[self.index];
+        (excess > 0.0).then_some(Boundary::Full).or((excess < 0.0).then_some(Boundary::Empty))
     }
 
     /// The derivatives in each of the buffer's parameters, in the signature's order. There are none
