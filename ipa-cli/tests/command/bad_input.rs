@@ -143,6 +143,8 @@ fn absurd_sizes_are_refused_instead_of_run() {
 
     let pulse = with_inflow(r#"{ kind = "pulse", level = 2, period = 1e-300, width = 5e-301 }"#);
     Folder::with(pulse).run("estimate s.toml").assert_refused("events");
+    let sine = with_inflow(r#"{ kind = "sine", mean = 2, amplitude = 1, period = 1e-300 }"#);
+    Folder::with(sine).run("estimate s.toml").assert_refused("events");
 
     let log = with_inflow(r#"{ kind = "log", file = "d.csv", time = 1, bin = 1e-12 }"#);
     let folder = Folder::with(&log).and("d.csv", "0\n3600\n");

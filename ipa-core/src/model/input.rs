@@ -254,6 +254,7 @@ impl Binder {
                 let amplitude = self.number(&at("amplitude"), amplitude, Domain::Finite)?;
                 let period = self.number(&at("period"), period, Domain::POSITIVE)?;
                 self.require(key, Condition::WaveWithin { mean, amplitude, domain })?;
+                self.signature.periods.push(period);
                 Form::Sine(Sine { mean, amplitude, period })
             }
             Recipe::Custom { arguments, pieces } => {

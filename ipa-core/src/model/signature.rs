@@ -1,5 +1,6 @@
 use std::collections::HashMap;
 
+use super::Slot;
 use super::rule::Rule;
 use crate::stream::Digest;
 use crate::{Error, Fault, Result};
@@ -16,6 +17,8 @@ pub struct Signature {
     pub(super) random: bool,
     pub(super) exact: bool,
     pub(super) horizon: Option<f64>,
+    /// Of the sines.
+    pub(super) periods: Vec<Slot>,
     pub(super) cost_gradient_only: bool,
     pub(super) digest: Digest,
 }
@@ -78,6 +81,11 @@ impl Signature {
             return Err(Error::input("parameters", fault));
         }
         self.rules.iter().try_for_each(|rule| rule.check(values, &self.parameters))
+    }
+
+    /// How many waves the sines make in a unit of time.
+    pub(crate) fn frequency(&self, values: &[f64]) -> f64 {
+        self.periods.iter().map(|period| period.value(values).recip()).sum()
     }
 
     pub(crate) fn is_opaque(&self, parameter: usize) -> bool {

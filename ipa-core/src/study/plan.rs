@@ -51,6 +51,7 @@ impl<'a> Plan<'a> {
         Domain::Between(0.0, 1e18).check("first_replication", study.first_replication as f64)?;
         Domain::Between(1.0, 1e4).check("batches", study.batches as f64)?;
         Domain::AtLeast(1.0).check("max_events", study.max_events as f64)?;
+        check_waves(signature.frequency(&parameters.values()) * horizon, study.max_events)?;
         Domain::Between(1.0, 1e6)
             .check("max_iterations", study.max_iterations.unwrap_or(1) as f64)?;
         let first = study.first_replication;
@@ -238,6 +239,15 @@ fn weights(signature: &Signature, named: &[NamedValue]) -> Result<Arc<[f64]>> {
         weights[metric] += Domain::Finite.check(&key, *value)?;
     }
     Ok(weights.into())
+}
+
+/// Following a wave takes at least ten steps, each the work of an event.
+fn check_waves(waves: f64, max_events: u64) -> Result<()> {
+    let (expected, limit) = (10.0 * waves, max_events as f64);
+    if expected > limit {
+        return Err(Error::input("horizon", Fault::TooManyEvents { expected, limit }));
+    }
+    Ok(())
 }
 
 fn thread_pool(threads: usize) -> Result<ThreadPool> {
