@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use crate::digits::{Count, Found, Given};
 use crate::model::Domain;
 
 /// The result of anything in this library that can be refused or can fail.
@@ -19,7 +20,7 @@ pub enum Error {
         fault: Fault,
     },
     /// A sample path could not go on.
-    #[error("at t = {time}: {failure}")]
+    #[error("at t = {}: {failure}", Found(*.time))]
     Run {
         /// The time on the path.
         time: f64,
@@ -58,13 +59,13 @@ pub enum Fault {
     Missing,
     #[error("must not be empty")]
     Empty,
-    #[error("must have {expected} entries, but has {found}")]
+    #[error("must have {expected} {}, but has {found}", if *.expected == 1 { "entry" } else { "entries" })]
     Length { expected: usize, found: usize },
-    #[error("must be {domain}, but {} {value:?}", subject(.parameter))]
+    #[error("must be {domain}, but {} {}", subject(.parameter), Given(*.value))]
     OutOfRange { value: f64, domain: Domain, parameter: Option<String> },
-    #[error("is {value:?}, but must be {} `{other}`, which is {limit:?}", if *.strict { "below" } else { "at most" })]
+    #[error("is {}, but must be {} `{other}`, which is {}", Given(*.value), if *.strict { "below" } else { "at most" }, Given(*.limit))]
     NotBelow { value: f64, other: String, limit: f64, strict: bool },
-    #[error("gives {found:.3e} {what}, past the limit of {limit:e}")]
+    #[error("gives {} {what}, past the limit of {}", Count(*.found), Count(*.limit))]
     TooMany { what: &'static str, found: f64, limit: f64 },
     #[error("names `{name}` twice")]
     Repeated { name: String },
@@ -99,7 +100,7 @@ pub enum Fault {
     #[error("is {horizon:?}, but the log ends at {end:?}")]
     PastLog { horizon: f64, end: f64 },
     #[error(
-        "a path would have about {expected:.1e} events, past the limit of {limit:.0e}: shorten the horizon, slow the fastest input, or raise `max_events`"
+        "a path would have {} events, past the limit of {}: shorten the horizon, slow the fastest input, or raise `max_events`", Count(*.expected), Count(*.limit)
     )]
     TooManyEvents { expected: f64, limit: f64 },
     #[error("the bounds allow sums from {least:?} to {most:?} only, and not {total:?}")]

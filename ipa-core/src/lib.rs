@@ -5,6 +5,7 @@
 //! The model comes from a model crate, or from the [`model`] kit.
 
 pub mod automaton;
+mod digits;
 mod error;
 mod input;
 pub mod model;

@@ -3,6 +3,8 @@ use std::mem::discriminant;
 
 use serde::{Deserialize, Serialize};
 
+use crate::digits::Found;
+
 /// A reason to doubt a result. Its `Display` says what happened and what to do.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
@@ -107,15 +109,18 @@ impl fmt::Display for Warning {
         match self {
             Self::Tie { subject, time } => write!(
                 f,
-                "a tie at t = {time} ({subject}): the derivative differs from the left and from the right"
+                "a tie at t = {} ({subject}): the derivative differs from the left and from the right",
+                Found(*time)
             ),
             Self::Grazing { guard, time } => write!(
                 f,
-                "the path grazes `{guard}` at t = {time}: a small change adds or removes an event, so the derivative may not exist"
+                "the path grazes `{guard}` at t = {}: a small change adds or removes an event, so the derivative may not exist",
+                Found(*time)
             ),
             Self::EventAtHorizon { event, time } => write!(
                 f,
-                "`{event}` falls on the horizon, t = {time}, and counts as after it: the derivative is one-sided"
+                "`{event}` falls on the horizon, t = {}, and counts as after it: the derivative is one-sided",
+                Found(*time)
             ),
             Self::Biased { reason } => write!(f, "the gradient is biased: {reason}"),
             Self::Noisy { metric, parameter, others } => {
@@ -126,7 +131,11 @@ impl fmt::Display for Warning {
                 write!(f, " cannot be told from zero: more replications would narrow its interval")
             }
             Self::Jump { metric, parameter, at } => {
-                write!(f, "`{metric}` jumps where `{parameter}` is {at}, which no derivative shows")
+                write!(
+                    f,
+                    "`{metric}` jumps where `{parameter}` is {}, which no derivative shows",
+                    Found(*at)
+                )
             }
             Self::FewSamples { what, count, needed } => write!(
                 f,

@@ -1,5 +1,6 @@
 use std::fmt;
 
+use crate::digits::Given;
 use crate::{Error, Fault, Result};
 
 /// The values that a number may take. None holds NaN or an infinity.
@@ -59,19 +60,10 @@ impl fmt::Display for Domain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::Finite => write!(f, "a finite number"),
-            Self::AtLeast(least) => write!(f, "finite and at least {}", Short(least)),
-            Self::Above(limit) => write!(f, "finite and above {}", Short(limit)),
-            Self::Between(least, most) => write!(f, "between {} and {}", Short(least), Short(most)),
-            Self::WholeFrom(least) => write!(f, "a whole number, at least {}", Short(least)),
+            Self::AtLeast(least) => write!(f, "finite and at least {}", Given(least)),
+            Self::Above(limit) => write!(f, "finite and above {}", Given(limit)),
+            Self::Between(least, most) => write!(f, "between {} and {}", Given(least), Given(most)),
+            Self::WholeFrom(least) => write!(f, "a whole number, at least {}", Given(least)),
         }
-    }
-}
-
-/// Prints 4 as "4", and 1e300 without its three hundred zeros.
-struct Short(f64);
-
-impl fmt::Display for Short {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(format!("{:?}", self.0).trim_end_matches(".0"))
     }
 }
