@@ -31,7 +31,8 @@ fn refusal(text: &str, wanted: &[Wanted]) -> String {
     read(text, wanted, &Format::default()).expect_err(text).to_string()
 }
 
-const WITH_HEADER: [&str; 24] = [
+const WITH_HEADER: [&str; 25] = [
+    "time,amount\n-1.1,12\n0.15,0.5\n86399.4,1234.5\n",
     "#time,amount\n0,12\n1.25,0.5\n86400.5,1234.5\n",
     "time verb amount\n2024-01-31T09:00+01:00 GET 12\n2024-01-31T09:00:01.25+01:00 PUT 0.5\n2024-02-01T08:00:00.5Z GET 1234.5\n",
     "time amount\nWed Jan 31 09:00:00 UTC 2024 12\nWed Jan 31 09:00:01.25 UTC 2024 0.5\nThu Feb  1 09:00:00.5 UTC 2024 1234.5\n",

@@ -138,13 +138,14 @@ impl Times {
 }
 
 fn in_billionths(cell: &str) -> Option<i128> {
-    let (whole, fraction) = cell.split_once(['.', ',']).unwrap_or((cell, ""));
+    let (sign, size) = cell.strip_prefix('-').map_or((1, cell), |size| (-1, size));
+    let (whole, fraction) = size.split_once(['.', ',']).unwrap_or((size, ""));
     let fraction = fraction.trim_end_matches('0');
     if fraction.len() > 9 || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
     let whole = i128::from(whole.parse::<u64>().ok()?);
-    Some(whole * BILLION + i128::from(date::billionths(fraction)))
+    Some(sign * (whole * BILLION + i128::from(date::billionths(fraction))))
 }
 
 fn since_earliest(billionths: &[i128]) -> Vec<f64> {
