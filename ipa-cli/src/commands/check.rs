@@ -24,6 +24,9 @@ pub(super) fn run(task: &Task) -> Result<Report> {
             "The gradient disagrees with differences. Do not trust it here: \
              use the model's default estimator, or \"difference\"."
         }
+        Verdict::TooNoisy if !task.scenario.model.signature().is_random() => {
+            "One path is too rough to tell, and replications would only repeat it."
+        }
         Verdict::TooNoisy => "It is too noisy to tell: raise the replications.",
     });
     summary::add_fields(check.summary(), parameters, &mut report)?;

@@ -9,6 +9,8 @@ use crate::statistics::{Moments, student_quantile};
 use crate::{COST, Error, Estimate, Fault, Result, Summary};
 
 const FOR_CHECKS: Share = Share { rough: 0.05, smooth: 1e-4 };
+/// A disagreement is tried again at these shares of the step, in case that was too wide.
+const APPEALS: [f64; 2] = [1.0 / 20.0, 1.0 / 400.0];
 /// The chance that any of a check's comparisons calls a true gradient wrong.
 const FALSE_ALARMS: f64 = 0.005;
 /// A comparison says nothing if it would miss an error of this share of the slope.
@@ -87,6 +89,29 @@ const PARTS: [Part; 3] = [Part::Difference, Part::Curvature, Part::Kink];
 
 impl Plan<'_> {
     pub(super) fn check(&self) -> Result<Check> {
+        let (summary, mut comparisons) = self.compare_at(FOR_CHECKS)?;
+        let disagrees = |comparison: &Comparison| comparison.verdict == Verdict::Disagrees;
+        for part in APPEALS {
+            if comparisons.iter().any(disagrees) {
+                let share =
+                    Share { rough: part * FOR_CHECKS.rough, smooth: part * FOR_CHECKS.smooth };
+                for (wide, narrow) in comparisons.iter_mut().zip(self.compare_at(share)?.1) {
+                    if disagrees(wide) && narrow.overturns(wide) {
+                        *wide = narrow;
+                    }
+                }
+            }
+        }
+        let mut verdict = Verdict::Agrees;
+        for comparisons in comparisons.chunk_by_mut(|a, b| a.parameter == b.parameter) {
+            accept_unmoved(comparisons);
+            verdict = combine(verdict, comparisons);
+        }
+        Ok(Check { summary, comparisons, verdict })
+    }
+
+    /// The estimate, and its comparisons at this step, parameter by parameter.
+    fn compare_at(&self, share: Share) -> Result<(Summary, Vec<Comparison>)> {
         let values = self.parameters.values();
         let mut job = Job {
             stage: Some(Stage::Replications),
@@ -103,7 +128,7 @@ impl Plan<'_> {
         let jumps = self.jumps(&values);
         let steps = (0..values.len())
             .map(|parameter| {
-                let stencil = self.stencil(&values, parameter, FOR_CHECKS, 2.0, &jumps)?;
+                let stencil = self.stencil(&values, parameter, share, 2.0, &jumps)?;
                 Ok(job.add_parts(parameter, stencil))
             })
             .collect::<Result<Vec<f64>>>()?;
@@ -118,17 +143,14 @@ impl Plan<'_> {
             interval: student_quantile(outcome.degrees_of_freedom, 0.975),
             alarm: student_quantile(outcome.degrees_of_freedom, level),
         };
-        let (mut comparisons, mut verdict) = (Vec::new(), Verdict::Agrees);
+        let mut comparisons = Vec::new();
         for (parameter, &step) in steps.iter().enumerate() {
-            let first = comparisons.len();
             comparisons
                 .extend(metrics.clone().map(|metric| judge.compare(metric, parameter, step)));
-            accept_unmoved(&mut comparisons[first..]);
-            verdict = combine(verdict, &comparisons[first..]);
         }
         outcome.moments.means.truncate(own.len());
         outcome.moments.squares.truncate(own.len());
-        Ok(Check { summary: Summary::new(self.record(&job, outcome)), comparisons, verdict })
+        Ok((Summary::new(self.record(&job, outcome)), comparisons))
     }
 }
 
@@ -240,6 +262,13 @@ impl Judge<'_> {
 }
 
 impl Comparison {
+    /// Whether this shows that a wider step averaged over ripples in the metric. Jumps that the
+    /// estimator misses would give both steps the same mean.
+    fn overturns(&self, wide: &Self) -> bool {
+        let apart = (self.difference.mean() - wide.difference.mean()).abs();
+        self.margin.is_some_and(|margin| margin < apart)
+    }
+
     /// Whether it agrees on a slope that is clearly not zero.
     fn confirms(&self) -> bool {
         self.verdict == Verdict::Agrees && self.margin < Some(self.gradient.mean().abs())

@@ -24,6 +24,25 @@ fn a_gradient_that_misses_jumps_is_caught_and_the_corrected_one_is_not() {
 }
 
 #[test]
+fn narrower_steps_clear_a_gradient_that_ripples_and_never_one_that_misses_jumps() {
+    let rippling = |waves: f64, error: f64| {
+        Formula::new(&[("x", Domain::POSITIVE)], true, move |at| {
+            let (x, noise) = (at.values[0], 1.0 + 0.1 * at.stream.normal());
+            let (ripple, slope) = (waves * (x - 1.0)).sin_cos();
+            Reading {
+                value: noise * (x + ripple / waves),
+                slopes: vec![noise * (1.0 + slope) + error],
+            }
+        })
+    };
+    for waves in [125.0, 2500.0] {
+        assert_eq!(verdict(&rippling(waves, 0.0), 1.0, 20_000, 1), Verdict::Agrees);
+        assert_eq!(verdict(&rippling(waves, 1.0), 1.0, 20_000, 1), Verdict::Disagrees);
+    }
+    assert!((0..30).all(|seed| verdict(&jumping(false), 1.0, 20_000, seed) == Verdict::Disagrees));
+}
+
+#[test]
 fn true_gradients_are_called_wrong_in_under_one_run_in_a_hundred() {
     let kinked = Formula::new(&[("x", Domain::POSITIVE)], true, |at| {
         let excess = at.values[0] - 3.0 * at.stream.exponential();
