@@ -142,7 +142,7 @@ impl Model for SwitchingIntegrator {
         self.check(|slot| Some(slot.value(values)))
     }
 
-    fn needs_differences(&self, parameter: usize, _: &[f64]) -> bool {
+    fn needs_differences(&self, parameter: usize, _: &[f64], _horizon: f64) -> bool {
         self.method == Method::Potentials
             && (self.beyond_potentials(parameter).is_some() || self.require_solvable().is_err())
     }

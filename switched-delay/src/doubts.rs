@@ -1,7 +1,7 @@
 //! What either form of a path has to tell its user.
 
 use ipa_core::automaton::Breakdown;
-use ipa_core::model::{Derivatives, Path, Start, Tally};
+use ipa_core::model::{Derivatives, Model, Path, Start, Tally};
 use ipa_core::{Error, Failure, Result, Warning};
 
 use crate::{DelayError, Method, SwitchedDelay};
@@ -13,12 +13,14 @@ pub(crate) struct Doubted<'a> {
     /// The values that derivatives are taken at, if they are, and the time since when.
     sloped: Option<(Vec<f64>, f64)>,
     time: f64,
+    horizon: f64,
 }
 
 impl<'a> Doubted<'a> {
     pub(crate) fn new(system: &'a SwitchedDelay, path: Box<dyn Path + 'a>, start: &Start) -> Self {
         let has_slopes = start.derivatives() != Derivatives::None;
-        Self { system, path, sloped: has_slopes.then(|| (start.values().to_vec(), 0.0)), time: 0.0 }
+        let sloped = has_slopes.then(|| (start.values().to_vec(), 0.0));
+        Self { system, path, sloped, time: 0.0, horizon: start.horizon() }
     }
 }
 
@@ -29,7 +31,10 @@ impl Path for Doubted<'_> {
                 earlier.copy_from_slice(values);
                 *since = self.time;
             }
-            let doubts = [self.system.bias(values), self.system.scatter(values, until - *since)];
+            let doubts = [
+                self.system.bias(values),
+                self.system.scatter(values, until - *since, self.horizon),
+            ];
             doubts.into_iter().flatten().for_each(|warning| tally.warn(warning));
         }
         self.time = until;
@@ -59,13 +64,14 @@ impl SwitchedDelay {
         })
     }
 
-    fn scatter(&self, values: &[f64], length: f64) -> Option<Warning> {
+    fn scatter(&self, values: &[f64], length: f64, horizon: f64) -> Option<Warning> {
         const NOTE: &str = "over this many cycles a varying input can magnify a few paths' \
             derivatives hugely, and their interval may then be too narrow: shorten the horizon, or \
             take differences, which are sharper here";
         let scatters = |parameter| {
             self.inputs.scatters(parameter, values, length)
                 && self.inputs.reversal(parameter, values).is_none()
+                && !self.needs_differences(parameter, values, horizon)
         };
         (self.is_sampled() && (0..values.len()).any(scatters))
             .then(|| Warning::Assumption { note: NOTE.into() })

@@ -41,7 +41,8 @@ pub(crate) struct Inputs {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// IPA where it is unbiased, and differences on common random numbers where it is not.
+    /// IPA, but differences on common random numbers where IPA is biased, or where a varying input
+    /// over many cycles makes it heavy-tailed.
     #[default]
     Best,
     /// IPA always, with a warning where it is biased.
@@ -121,10 +122,11 @@ impl Model for SwitchedDelay {
         Ok(Box::new(Doubted::new(self, path, start)))
     }
 
-    fn needs_differences(&self, parameter: usize, values: &[f64]) -> bool {
-        self.method == Method::Best
-            && self.is_sampled()
-            && self.inputs.reversal(parameter, values).is_some()
+    fn needs_differences(&self, parameter: usize, values: &[f64], horizon: f64) -> bool {
+        let is_biased = self.is_sampled() && self.inputs.reversal(parameter, values).is_some();
+        let is_wild =
+            self.signature().is_random() && self.inputs.scatters(parameter, values, horizon);
+        self.method == Method::Best && (is_biased || is_wild)
     }
 }
 

@@ -216,7 +216,7 @@ impl Model for TaskQueue {
         }
     }
 
-    fn needs_differences(&self, parameter: usize, _values: &[f64]) -> bool {
+    fn needs_differences(&self, parameter: usize, _values: &[f64], _horizon: f64) -> bool {
         self.takes_differences(parameter)
     }
 }

@@ -112,7 +112,7 @@ impl Model for FluidQueue {
         Ok(())
     }
 
-    fn needs_differences(&self, parameter: usize, values: &[f64]) -> bool {
+    fn needs_differences(&self, parameter: usize, values: &[f64], _horizon: f64) -> bool {
         let (regime, conditions) = (self.regime(values), self.conditions());
         self.method == FluidMethod::Best
             && (regime.bias(conditions).is_some() || conditions && !regime.conditions_in(parameter))

@@ -77,14 +77,8 @@ impl<'a, A: Automaton> Run<'a, A> {
         }
         let weights: Arc<[f64]> = vec![0.0; signature.metrics().len()].into();
         let derivatives = if values.is_empty() { Derivatives::None } else { Derivatives::All };
-        let start = Start {
-            seed,
-            replication,
-            values: &values,
-            weights: &weights,
-            derivatives,
-            recording: false,
-        };
+        let start =
+            Start { weights: &weights, derivatives, ..Start::new(seed, replication, &values) };
         let walker = Walker::new(engine, &start)?;
         let layout = Layout { metrics: weights.len(), blocks: values.len(), derivatives };
         let tally = Tally::new(

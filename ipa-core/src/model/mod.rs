@@ -103,9 +103,11 @@ pub trait Model: Sync {
         Ok(())
     }
 
-    /// Whether the paths' own derivative in a parameter would be wrong or missing at these values.
-    /// A study then replaces it with differences on common random numbers.
-    fn needs_differences(&self, _parameter: usize, _values: &[f64]) -> bool {
+    /// Whether the paths' own derivative in a parameter would be wrong, missing or uselessly noisy
+    /// at these values. A study then replaces it with differences on common random numbers.
+    ///
+    /// `horizon` is that of [`Start::horizon`].
+    fn needs_differences(&self, _parameter: usize, _values: &[f64], _horizon: f64) -> bool {
         false
     }
 
@@ -143,6 +145,11 @@ pub(crate) fn admit(model: &dyn Model, values: &[f64]) -> Result<()> {
 }
 
 /// Whether the model, or one of its inputs, has no pathwise derivative in `parameter`.
-pub(crate) fn needs_differences(model: &dyn Model, parameter: usize, values: &[f64]) -> bool {
-    model.signature().is_opaque(parameter) || model.needs_differences(parameter, values)
+pub(crate) fn needs_differences(
+    model: &dyn Model,
+    parameter: usize,
+    values: &[f64],
+    horizon: f64,
+) -> bool {
+    model.signature().is_opaque(parameter) || model.needs_differences(parameter, values, horizon)
 }

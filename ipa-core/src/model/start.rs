@@ -22,6 +22,7 @@ pub struct Start<'a> {
     pub(crate) values: &'a [f64],
     pub(crate) weights: &'a [f64],
     pub(crate) derivatives: Derivatives,
+    pub(crate) horizon: f64,
     pub(crate) recording: bool,
 }
 
@@ -35,6 +36,7 @@ impl<'a> Start<'a> {
             values,
             weights: &[],
             derivatives: Derivatives::None,
+            horizon: 0.0,
             recording: false,
         }
     }
@@ -57,6 +59,11 @@ impl<'a> Start<'a> {
     /// Which derivatives are wanted. It is [`Derivatives::None`] if there are no parameters.
     pub fn derivatives(&self) -> Derivatives {
         self.derivatives
+    }
+
+    /// Where the path will end, or 0 if it is advanced in stretches with no end in view.
+    pub fn horizon(&self) -> f64 {
+        self.horizon
     }
 
     /// Whether the path is wanted for a plot, through [`Tally::record`](super::Tally::record).

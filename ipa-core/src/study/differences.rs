@@ -51,7 +51,7 @@ impl Plan<'_> {
         let mut job = Job::new(self, values, derivatives);
         let mut jumps = None;
         for parameter in (0..values.len()).filter(|_| derivatives != Derivatives::None) {
-            if self.takes_differences(parameter, values) {
+            if self.takes_differences(parameter, values, self.horizon) {
                 let jumps = jumps.get_or_insert_with(|| self.jumps(values));
                 let stencil = self.stencil(values, parameter, FOR_GRADIENTS, 1.0, jumps)?;
                 if jumps.iter().any(|jump| jump.parameter == parameter && jump.offset == 0.0) {
@@ -81,9 +81,9 @@ impl Plan<'_> {
         tally.warnings.iter().filter_map(jump).collect()
     }
 
-    pub(super) fn takes_differences(&self, parameter: usize, values: &[f64]) -> bool {
+    pub(super) fn takes_differences(&self, parameter: usize, values: &[f64], horizon: f64) -> bool {
         self.study.gradient == Gradient::Differences
-            || needs_differences(self.study.model, parameter, values)
+            || needs_differences(self.study.model, parameter, values, horizon)
     }
 
     /// The widest stencil that the model accepts when it is stretched `reach` times.
@@ -108,8 +108,8 @@ impl Plan<'_> {
             return admits(1.0).map(|()| Stencil::Next);
         }
         // A log is one draw from a random system, and jumps as often.
-        let logged =
-            signature.horizon().is_some() && needs_differences(self.study.model, parameter, values);
+        let logged = signature.horizon().is_some()
+            && needs_differences(self.study.model, parameter, values, self.horizon);
         let share = if signature.is_random() || logged { share.rough } else { share.smooth };
         let widest = self.steps[parameter].unwrap_or(share * entry.scale_at(values[parameter]));
         let mut room = |step: f64| admits(step).is_ok() && admits(step * reach).is_ok();

@@ -4,7 +4,7 @@ use super::job::{Job, Outcome};
 use super::plan::{LONGEST_HORIZON, check_horizon};
 use super::pooling::Group;
 use super::{Plan, Study};
-use crate::model::{Derivatives, Path, Tally, admit};
+use crate::model::{Derivatives, Path, Start, Tally, admit};
 use crate::statistics::Moments;
 use crate::{Error, Fault, Result, Summary};
 
@@ -26,10 +26,11 @@ pub struct SamplePath<'a> {
 impl<'a> SamplePath<'a> {
     pub(super) fn new(study: &Study<'a>) -> Result<Self> {
         let end = study.model.signature().horizon().unwrap_or(LONGEST_HORIZON);
-        let plan = Plan::new(&study.clone().horizon(end).warm_up(0.0).batches(1).replications(1))?;
+        let plan =
+            Plan::open_ended(&study.clone().horizon(end).warm_up(0.0).batches(1).replications(1))?;
         let values = plan.parameters.values();
-        let path =
-            study.model.start(&plan.start(&values, plan.replications.start, plan.derivatives()))?;
+        let start = plan.start(&values, plan.replications.start, plan.derivatives());
+        let path = study.model.start(&Start { horizon: 0.0, ..start })?;
         Ok(Self {
             tally: plan.tally(plan.derivatives()),
             plan,
@@ -63,8 +64,10 @@ impl<'a> SamplePath<'a> {
         let (plan, values, tally) = (&self.plan, &self.values, &mut self.tally);
         let until = check_horizon(plan.signature(), self.time, until)?;
         admit(plan.study.model, values)?;
+        plan.check_waves(values, self.planned_end.unwrap_or(until) - self.time)?;
         let mut sloped = (0..values.len()).filter(|_| plan.derivatives() != Derivatives::None);
-        if let Some(parameter) = sloped.find(|&parameter| plan.takes_differences(parameter, values))
+        if let Some(parameter) =
+            sloped.find(|&parameter| plan.takes_differences(parameter, values, 0.0))
         {
             return Err(Error::input(plan.parameters.entries[parameter].key(), Fault::NotOnline));
         }

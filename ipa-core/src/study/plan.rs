@@ -28,6 +28,13 @@ pub(super) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub(super) fn new(study: &Study<'a>) -> Result<Self> {
+        let plan = Self::open_ended(study)?;
+        plan.check_waves(&plan.parameters.values(), plan.horizon)?;
+        Ok(plan)
+    }
+
+    /// For a path that need not run to the horizon.
+    pub(super) fn open_ended(study: &Study<'a>) -> Result<Self> {
         let signature = study.model.signature();
         let parameters = study.parameters.arranged_for(signature)?;
         admit(study.model, &parameters.values())?;
@@ -51,7 +58,6 @@ impl<'a> Plan<'a> {
         Domain::Between(0.0, 1e18).check("first_replication", study.first_replication as f64)?;
         Domain::Between(1.0, 1e4).check("batches", study.batches as f64)?;
         Domain::AtLeast(1.0).check("max_events", study.max_events as f64)?;
-        check_waves(signature.frequency(&parameters.values()) * horizon, study.max_events)?;
         Domain::Between(1.0, 1e6)
             .check("max_iterations", study.max_iterations.unwrap_or(1) as f64)?;
         let first = study.first_replication;
@@ -80,6 +86,17 @@ impl<'a> Plan<'a> {
 
     pub(super) fn signature(&self) -> &'a Signature {
         self.study.model.signature()
+    }
+
+    /// Refuses sines too fast to follow for this long: a wave takes ten steps or more, each the
+    /// work of an event.
+    pub(super) fn check_waves(&self, values: &[f64], length: f64) -> Result<()> {
+        let expected = 10.0 * self.signature().frequency(values) * length;
+        let limit = self.study.max_events as f64;
+        if expected > limit {
+            return Err(Error::input("horizon", Fault::TooManyEvents { expected, limit }));
+        }
+        Ok(())
     }
 
     pub(super) fn has_cost(&self) -> bool {
@@ -121,6 +138,7 @@ impl<'a> Plan<'a> {
             values,
             weights: &self.weights,
             derivatives,
+            horizon: self.horizon,
             recording: false,
         }
     }
@@ -239,15 +257,6 @@ fn weights(signature: &Signature, named: &[NamedValue]) -> Result<Arc<[f64]>> {
         weights[metric] += Domain::Finite.check(&key, *value)?;
     }
     Ok(weights.into())
-}
-
-/// Following a wave takes at least ten steps, each the work of an event.
-fn check_waves(waves: f64, max_events: u64) -> Result<()> {
-    let (expected, limit) = (10.0 * waves, max_events as f64);
-    if expected > limit {
-        return Err(Error::input("horizon", Fault::TooManyEvents { expected, limit }));
-    }
-    Ok(())
 }
 
 fn thread_pool(threads: usize) -> Result<ThreadPool> {

@@ -137,7 +137,7 @@ impl Model for TransferLine {
         self.system.start(start)
     }
 
-    fn needs_differences(&self, parameter: usize, _values: &[f64]) -> bool {
+    fn needs_differences(&self, parameter: usize, _values: &[f64], _horizon: f64) -> bool {
         self.system.needs_differences(parameter)
     }
 }

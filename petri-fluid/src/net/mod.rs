@@ -79,7 +79,7 @@ impl Model for Net {
         Ok(())
     }
 
-    fn needs_differences(&self, parameter: usize, _values: &[f64]) -> bool {
+    fn needs_differences(&self, parameter: usize, _values: &[f64], _horizon: f64) -> bool {
         self.system.needs_differences(parameter)
     }
 }

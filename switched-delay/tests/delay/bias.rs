@@ -53,7 +53,7 @@ fn differences_are_taken_just_where_ipa_is_measurably_biased() {
     ];
     for (index, (expected, builder)) in regimes.into_iter().enumerate() {
         assert_eq!(
-            builder.build().unwrap().needs_differences(0, &[2.0]),
+            builder.build().unwrap().needs_differences(0, &[2.0], 0.0),
             expected,
             "regime {index}"
         );
@@ -65,7 +65,7 @@ fn differences_are_taken_just_where_ipa_is_measurably_biased() {
 fn the_rule_looks_at_each_limit_and_each_parameter() {
     let differenced = |builder: SwitchedDelayBuilder| {
         let model = builder.safety("b").target("c").build().unwrap();
-        [0, 1, 2].map(|parameter| model.needs_differences(parameter, &[2.0, 3.0, 4.0]))
+        [0, 1, 2].map(|parameter| model.needs_differences(parameter, &[2.0, 3.0, 4.0], 0.0))
     };
     let wave =
         |mean| system().input(Process::sine(mean, 0.6, 5.0)).delay(Distribution::exponential(1.0));
@@ -90,7 +90,7 @@ fn without_randomness_the_derivative_is_exact_but_the_jumps_are_mentioned() {
 }
 
 #[test]
-fn a_warning_tells_when_differences_are_sharper_than_ipa() {
+fn where_differences_are_sharper_the_default_takes_them_and_ipa_warns() {
     let regimes = [
         (false, system().delay(Distribution::exponential(1.0)), 400.0),
         (false, system().input(alternating([1.5, 0.5])), 20.0),
@@ -99,7 +99,13 @@ fn a_warning_tells_when_differences_are_sharper_than_ipa() {
         (true, system().growth(1.0).input(alternating([1.5, -1.0])).hold_at_zero(true), 30.0),
     ];
     for (index, (expected, builder, horizon)) in regimes.into_iter().enumerate() {
-        let model = builder.build().unwrap();
+        let best = builder.clone().target("target").build().unwrap();
+        let both = Parameters::new().with("theta", 2.0).with("target", 4.0);
+        let best = Study::new(&best, &both).horizon(horizon).estimate().unwrap();
+        assert_eq!(best.difference_step("theta").is_some(), expected, "regime {index}");
+        assert!(best.difference_step("target").is_none() && !warns_of_scatter(&best));
+
+        let model = builder.estimator(Method::Ipa).build().unwrap();
         let study = study(&model).horizon(horizon).replications(2000);
         let [ipa, differences] = [Gradient::Model, Gradient::Differences]
             .map(|gradient| study.clone().gradient(gradient).estimate().unwrap());
