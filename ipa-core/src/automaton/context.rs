@@ -2,8 +2,11 @@
 
 use std::ops::{Index, IndexMut, Range};
 
+use super::parts::Inventory;
+use super::scalar::zeros;
 use super::sources::Dice;
 use super::timers::{Order, Orders};
+use super::track::Track;
 use super::{Constant, Feed, Metric, Scalar, State, Variate};
 
 /// The present instant. Index it with a [`State`], a [`Constant`] or a [`Feed`].
@@ -14,9 +17,52 @@ pub struct Now<S> {
     pub(super) constants: Vec<S>,
     pub(super) feeds: Vec<S>,
     pub(super) phases: Vec<usize>,
+    pub(super) waves: Vec<Wave<S>>,
+}
+
+/// A feed that is a sine.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Wave<S> {
+    pub(super) feed: usize,
+    pub(super) mean: S,
+    pub(super) amplitude: S,
+    pub(super) frequency: S,
 }
 
 impl<S: Scalar> Now<S> {
+    pub(super) fn new(inventory: &Inventory) -> Self {
+        Self {
+            time: S::from(0.0),
+            states: zeros(inventory.states.len()),
+            constants: zeros(inventory.constants.len()),
+            feeds: zeros(inventory.feeds.len()),
+            phases: vec![0; inventory.feeds.len()],
+            waves: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn set_time(&mut self, time: S) {
+        self.time = time;
+        if !self.waves.is_empty() {
+            self.move_waves();
+        }
+    }
+
+    #[inline(never)]
+    fn move_waves(&mut self) {
+        for wave in &self.waves {
+            self.feeds[wave.feed] = wave.mean + wave.amplitude * (wave.frequency * self.time).sin();
+        }
+    }
+
+    /// Multiplies each smooth input by a factor of its own, until the time is next set.
+    pub(super) fn scale_waves(&mut self, factor: impl Fn(usize) -> f64) {
+        for (index, wave) in self.waves.iter().enumerate() {
+            self.feeds[wave.feed] *= factor(index);
+        }
+    }
+
     /// The time since the path began.
     #[inline]
     pub fn time(&self) -> S {
@@ -34,8 +80,29 @@ impl<S: Scalar> Now<S> {
 /// running cost.
 #[derive(Debug, Clone)]
 pub struct Rates<S> {
-    pub(super) states: Vec<S>,
-    pub(super) metrics: Vec<S>,
+    pub(super) states: Vec<Track<S>>,
+    pub(super) metrics: Vec<Track<S>>,
+    /// The place in each track that an index reaches.
+    pub(super) stage: usize,
+}
+
+impl<S: Scalar> Rates<S> {
+    pub(super) fn new(inventory: &Inventory) -> Self {
+        let tracks = |count: usize| (0..count).map(|_| Track::new()).collect();
+        let (states, metrics) = (tracks(inventory.states.len()), tracks(inventory.metrics.len()));
+        Self { states, metrics, stage: 0 }
+    }
+
+    /// The states' tracks and then the metrics', as the engine's rows are ordered.
+    #[inline]
+    pub(super) fn tracks(&self) -> impl Iterator<Item = &Track<S>> {
+        self.states.iter().chain(&self.metrics)
+    }
+
+    #[inline]
+    pub(super) fn tracks_mut(&mut self) -> impl Iterator<Item = &mut Track<S>> {
+        self.states.iter_mut().chain(&mut self.metrics)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -124,24 +191,27 @@ impl<S: Scalar, E: Copy + PartialEq> Jump<'_, S, E> {
 }
 
 macro_rules! index {
-    ($([$($generics:tt)*] $owner:ty, $handle:ty => $field:ident $(, $mutable:tt)?;)*) => {$(
+    ($(
+        [$($generics:tt)*] $owner:ty, $handle:ty => $field:ident $(.$slots:ident[$slot:ident])?
+        $(, $mutable:tt)?;
+    )*) => {$(
         impl<$($generics)*> Index<$handle> for $owner {
             type Output = S;
 
             #[inline]
             fn index(&self, handle: $handle) -> &S {
-                &self.$field[handle.0]
+                &self.$field[handle.0] $(.$slots[self.$slot])?
             }
         }
 
-        index!(@mutable $($mutable)? [$($generics)*] $owner, $handle => $field);
+        index!(@mutable $($mutable)? [$($generics)*] $owner, $handle => $field $($slots $slot)?);
     )*};
-    (@mutable [$($generics:tt)*] $owner:ty, $handle:ty => $field:ident) => {};
-    (@mutable mut [$($generics:tt)*] $owner:ty, $handle:ty => $field:ident) => {
+    (@mutable [$($generics:tt)*] $($rest:tt)*) => {};
+    (@mutable mut [$($generics:tt)*] $owner:ty, $handle:ty => $field:ident $($slots:ident $slot:ident)?) => {
         impl<$($generics)*> IndexMut<$handle> for $owner {
             #[inline]
             fn index_mut(&mut self, handle: $handle) -> &mut S {
-                &mut self.$field[handle.0]
+                &mut self.$field[handle.0] $(.$slots[self.$slot])?
             }
         }
     };
@@ -151,8 +221,8 @@ index! {
     [S] Now<S>, State => states;
     [S] Now<S>, Constant => constants;
     [S] Now<S>, Feed => feeds;
-    [S] Rates<S>, State => states, mut;
-    [S] Rates<S>, Metric => metrics, mut;
+    [S] Rates<S>, State => states.stages[stage], mut;
+    [S] Rates<S>, Metric => metrics.stages[stage], mut;
     [S, E] Jump<'_, S, E>, State => states, mut;
     [S, E] Jump<'_, S, E>, Metric => metrics, mut;
 }

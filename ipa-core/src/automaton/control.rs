@@ -1,5 +1,6 @@
 //! Error control over values and derivatives, in a norm that does not depend on units.
 
+use super::scalar::zeros;
 use super::stepper::Stepper;
 
 /// How closely the flow is followed.
@@ -46,7 +47,7 @@ pub(super) struct Control {
 
 impl Control {
     pub(super) fn new(accuracy: Accuracy, states: usize, rows: usize, width: usize) -> Self {
-        Self { accuracy, states, negligible: vec![0.0; width], peaks: vec![0.0; rows * width] }
+        Self { accuracy, states, negligible: zeros(width), peaks: zeros(rows * width) }
     }
 
     /// Takes the parameters' sizes as the scale of the derivatives.
@@ -59,29 +60,31 @@ impl Control {
     /// The worst ratio of error to tolerance in the last attempt; NaN if anything is not finite.
     pub(super) fn error_ratio(&mut self, stepper: &Stepper) -> f64 {
         let Accuracy { relative, absolute, .. } = self.accuracy;
-        let width = self.negligible.len();
-        let len = self.peaks.len();
+        let (width, len) = (self.negligible.len(), self.peaks.len());
         let (starts, ends) = (&stepper.state[..len], &stepper.end[..len]);
-        let errors = &stepper.error[..len];
-        let (mut worst, mut finite) = (0.0, true);
-        for (row, first) in (0..len).step_by(width).enumerate() {
-            let floor = if row < self.states { FLOOR } else { 1.0 };
-            let value =
-                larger(larger(starts[first].abs(), ends[first].abs()), floor * self.peaks[first]);
-            for (i, negligible) in (first..).zip(&self.negligible) {
-                let (end, error) = (ends[i].abs(), errors[i].abs());
-                finite &= (end + error).is_finite();
+        let (errors, peaks) = (&stepper.error[..len], &mut self.peaks[..]);
+        // A product with zero is NaN just if its factor is not finite, and a sum keeps the NaN.
+        let (mut worst, mut undefined) = (0.0, 0.0);
+        let absolute = absolute + f64::MIN_POSITIVE;
+        let mut i = 0;
+        while i < len {
+            let floor = if i < self.states * width { FLOOR } else { 1.0 };
+            let value = larger(larger(starts[i].abs(), ends[i].abs()), floor * peaks[i]);
+            for negligible in &self.negligible {
+                let (end, error) = (ends[i].abs(), errors[i]);
+                undefined += (end + error) * 0.0;
                 // What leaves zero like a high power of time has the same relative error at any
                 // step size, so the first attempt that gets one digit right sets its scale.
-                if self.peaks[i] == 0.0 && error < 0.1 * end {
-                    self.peaks[i] = end;
+                if peaks[i] <= 0.0 && error < 0.1 * end {
+                    peaks[i] = end;
                 }
-                let least = larger(floor * self.peaks[i], negligible * value);
+                let least = larger(floor * peaks[i], negligible * value);
                 let size = larger(larger(starts[i].abs(), end), least);
-                worst = larger(worst, error / (relative * size + absolute + f64::MIN_POSITIVE));
+                worst = larger(worst, error / (relative * size + absolute));
+                i += 1;
             }
         }
-        if finite { worst } else { f64::NAN }
+        worst + undefined
     }
 
     /// About the size that an entry's error is measured against.
@@ -91,7 +94,7 @@ impl Control {
 
     /// The entry that is most to blame for short steps.
     pub(super) fn worst_entry(&self, stepper: &Stepper) -> usize {
-        let blame = |&entry: &usize| stepper.error[entry].abs() / self.size(entry, stepper);
+        let blame = |&entry: &usize| stepper.error[entry] / self.size(entry, stepper);
         (0..self.peaks.len()).max_by(|a, b| blame(a).total_cmp(&blame(b))).unwrap_or(0)
     }
 
@@ -110,13 +113,14 @@ impl Control {
     }
 }
 
-/// What to multiply the step size by after an attempt with this error ratio.
-pub(super) fn resize(error_ratio: f64) -> f64 {
-    if error_ratio.is_nan() { 0.25 } else { (0.9 * error_ratio.powf(-0.2)).clamp(0.1, 10.0) }
-}
-
 /// One instruction, where `f64::max` takes several to treat NaN. A NaN in `b` is dropped.
 #[inline]
 pub(super) fn larger(a: f64, b: f64) -> f64 {
     if b > a { b } else { a }
+}
+
+/// The mirror of [`larger`].
+#[inline]
+pub(super) fn smaller(a: f64, b: f64) -> f64 {
+    if b < a { b } else { a }
 }

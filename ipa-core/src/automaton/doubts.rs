@@ -81,19 +81,19 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     /// Warns if a rate jumps within the last attempt, as it does when a flow branches on the state.
     /// The stepper gets the value right, but no derivative knows that the jump's time moves.
     pub(super) fn doubt_jumps_in_the_flow(&mut self, tally: &mut Tally) {
-        for entry in (0..self.stepper.state.len()).step_by(self.width) {
-            let (before, after) = (self.stepper.rates()[entry], self.stepper.end_rates()[entry]);
-            let (change, error) = ((after - before).abs(), self.stepper.error[entry].abs());
+        for row in 0..self.engine.inventory.rows() {
+            let entry = row * self.width;
+            let (before, after) = (self.stepper.rates[entry], self.stepper.end_rates[entry]);
+            let (change, error) = ((after - before).abs(), self.stepper.error[entry]);
             // Over a smooth flow, the error is a far smaller share of what the rate's change adds.
-            let is_rough = error > 1e-4 * change * self.stepper.size()
+            let is_rough = error > 1e-4 * change * self.stepper.stride.size
                 && error
                     > 1e-6
                         * self.engine.accuracy.relative
                         * self.control.size(entry, &self.stepper)
                 && change > 1e-6 * before.abs();
             if is_rough && self.survives_bisection(entry, [before, after]) {
-                let (row, mode) =
-                    (self.engine.inventory.row_name(entry / self.width), name(&self.mode));
+                let (row, mode) = (self.engine.inventory.row_name(row), name(&self.mode));
                 let note = format!(
                     "the rate of `{row}` jumps within mode `{mode}`, where no guard fires: if a parameter \
                      moves that jump, the gradient is biased until the jump is made an event"
@@ -111,13 +111,10 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
         flow.resize(state.len(), 0.0);
         (0..30).all(|_| {
             let middle = 0.5 * (ends[0] + ends[1]);
-            state
-                .iter_mut()
-                .enumerate()
-                .for_each(|(i, entry)| *entry = self.stepper.curve(i).at(middle));
+            self.evaluator.interpolate(self.stepper.stride, middle, state);
             self.evaluator.flow(
                 &self.mode,
-                self.time.rounded() + middle * self.stepper.size(),
+                self.time.rounded() + middle * self.stepper.stride.size,
                 state,
                 flow,
             );

@@ -6,9 +6,10 @@
 use std::fmt::Debug;
 
 use super::Automaton;
-use super::frame::{Chunks, Evaluate, Frame};
+use super::dual::Dual;
+use super::evaluator::{Chunks, Evaluate};
+use super::frame::Frame;
 use super::parts::Inventory;
-use super::scalar::sealed::Dual;
 use super::sources::MOST_LANES;
 use super::timers::PacedTimer;
 
@@ -27,7 +28,7 @@ pub(super) trait Dynamics<M, E>: Sync {
     /// Lists the guards with their derivative in time.
     fn tangent_guards(&self, mode: &M, paced: &[PacedTimer<E>], frame: &mut Frame<Dual<1>, E>);
 
-    /// The narrowest frames that carry this many derivatives in few calls.
+    /// The narrowest chunks that carry this many derivatives in few calls.
     fn evaluator(&self, inventory: &Inventory, parameters: usize) -> Box<dyn Evaluate<M, E> + '_>;
 }
 

@@ -7,8 +7,8 @@ use crate::{Parameters, Result};
 
 /// An [`Automaton`] as a [`Model`], from [`Parts::build`](super::Parts::build).
 ///
-/// It follows the flow with an adaptive Runge-Kutta method of fifth order, whose error control
-/// covers the derivatives too. The method is explicit, so a stiff flow is slow or is refused.
+/// It follows the flow with adaptive Runge-Kutta methods of fifth and eighth order, whose error
+/// control covers the derivatives too. They are explicit, so a stiff flow is slow or is refused.
 #[derive(Debug, Clone)]
 pub struct Engine<A: ?Sized> {
     pub(super) signature: Signature,

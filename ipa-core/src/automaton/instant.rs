@@ -9,8 +9,9 @@ use super::Breakdown;
 use super::breakdown::name;
 use super::doubts::size_of_parameter;
 use super::dynamics::{Event, Mode};
-use super::frame::{Call, Point};
+use super::evaluator::{Call, Point};
 use super::lookout::ROUNDING;
+use super::stepper::Stepper;
 use super::timers::BadLifetime;
 use super::walker::{Entry, Walker, scene};
 use crate::model::Tally;
@@ -56,7 +57,7 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
             self.update_blur(cause);
         }
 
-        self.pace.drift *= 0.5;
+        self.trust.drift *= 0.5;
         self.move_with_event(1.0);
         let has_moved = elapsed > self.time.grain();
         match cause {
@@ -174,7 +175,7 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
 
     fn sets_off_from_rest(&self, guard: usize) -> bool {
         let scanner = &self.lookout.scanner;
-        scanner.start[guard].rate * self.stepper.size() <= 1e-7 * scanner.scales[guard].swing
+        scanner.start[guard].rate * self.stepper.stride.size <= 1e-7 * scanner.scales[guard].swing
     }
 
     fn has_slope(&self, guard: usize) -> bool {
@@ -185,26 +186,23 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     /// Notes how far the states may be from the true event: by the root's rounding, and by the time
     /// that a tied guard still had to go.
     fn update_blur(&mut self, cause: Cause) {
-        let mut span = ROUNDING * self.pace.last;
+        let mut span = ROUNDING * self.trust.last_step;
         if let Cause::Guard(guard) = cause {
             let reading = self.lookout.scanner.start[guard];
             span += 2.0 * (reading.value / reading.rate).abs().min(self.window());
         }
-        for (blur, rate) in
-            self.lookout.blur.iter_mut().zip(self.stepper.rates().iter().step_by(self.width))
-        {
-            *blur = rate * span;
+        for (row, blur) in self.lookout.blur.iter_mut().enumerate() {
+            *blur = self.stepper.rates[row * self.width] * span;
         }
     }
 
     /// Adds `way` times fτ′ to the derivatives.
     fn move_with_event(&mut self, way: f64) {
-        let (state, rates) = self.stepper.parts();
-        for (row, rates) in state.chunks_exact_mut(self.width).zip(rates.chunks_exact(self.width)) {
-            for (slope, shift) in
-                row[1..].iter_mut().zip(&self.shift).filter(|(_, shift)| **shift != 0.0)
-            {
-                let sum = *slope + way * rates[0] * shift;
+        let Stepper { state, rates, .. } = &mut self.stepper;
+        for first in (0..self.engine.inventory.rows()).map(|row| row * self.width) {
+            let slopes = state[first + 1..].iter_mut().zip(&self.shift);
+            for (slope, shift) in slopes.filter(|(_, shift)| **shift != 0.0) {
+                let sum = *slope + way * rates[first] * shift;
                 // Where the two cancel, as at a fixed level, leave no crumb to be divided later.
                 *slope = if sum.abs() <= ROUNDING * slope.abs() { 0.0 } else { sum };
             }

@@ -3,13 +3,16 @@
 use super::Scalar;
 use super::context::Direction;
 use super::control::larger;
+use super::curve::Curve;
+use super::dual::Dual;
 use super::dynamics::{Dynamics, Event};
 use super::frame::Frame;
 use super::parts::Inventory;
-use super::scalar::sealed::{Dual, Packed};
+use super::scalar::sealed::Packed;
+use super::scalar::zeros;
 use super::scan::{Course, Finding, Reading, Scale, Scanner, Step};
 use super::sources::Sources;
-use super::stepper::{Curve, Stepper};
+use super::stepper::Stepper;
 use super::timers::PacedTimer;
 
 /// A relative change that rounding alone can explain.
@@ -55,7 +58,7 @@ impl<E: Event> Lookout<E> {
             watches: Vec::new(),
             scanner: Scanner::default(),
             is_unsteady: false,
-            blur: vec![0.0; inventory.states.len()],
+            blur: zeros(inventory.states.len()),
             curves: vec![Curve::default(); inventory.states.len()],
             plain: Frame::new(inventory, 0..0),
             tangent: Frame::new(inventory, 0..0),
@@ -81,12 +84,15 @@ impl<E: Event> Lookout<E> {
     pub(super) fn relist<M>(&mut self, scene: &Scene<M, E>, rows: &[f64]) -> Option<usize> {
         let Scanner { scales, start, .. } = &mut self.scanner;
         self.earlier.clear();
-        self.earlier.extend(self.watches.drain(..).zip(scales.drain(..)));
+        self.earlier
+            .extend(self.watches.iter().zip(&*scales).map(|(&watch, &scale)| (watch, scale)));
+        self.watches.clear();
+        scales.clear();
         start.clear();
-        for (state, row) in self.plain.now.states.iter_mut().zip(rows.chunks_exact(self.width)) {
-            *state = row[0];
+        for (row, state) in self.plain.now.states.iter_mut().enumerate() {
+            *state = rows[row * self.width];
         }
-        self.plain.set_time(scene.time);
+        self.plain.now.set_time(scene.time);
         scene.automaton.plain_guards(scene.mode, scene.paced, &mut self.plain);
         for (index, guard) in self.plain.guards.list.iter().enumerate() {
             let (event, direction) = (guard.event, guard.direction);
@@ -129,10 +135,9 @@ impl<E: Event> Lookout<E> {
         // The first pattern follows the flow. The others have irregular signs and sizes, so that
         // no sum or difference of states escapes all three.
         for pattern in 0..3 {
-            let values = rows.iter().step_by(self.width);
-            for (index, ((state, value), blur)) in
-                self.plain.now.states.iter_mut().zip(values).zip(&self.blur).enumerate()
-            {
+            let states = self.plain.now.states.iter_mut();
+            for (index, (state, blur)) in states.zip(&self.blur).enumerate() {
+                let value = rows[index * self.width];
                 let rounding = ROUNDING * value.abs();
                 *state = value
                     + match pattern {
@@ -140,8 +145,8 @@ impl<E: Event> Lookout<E> {
                         _ => shake(pattern, index) * (blur.abs() + rounding),
                     };
             }
-            self.plain.set_time(scene.time * (1.0 + ROUNDING));
-            self.plain.scale_waves(|index| 1.0 + ROUNDING * shake(pattern, index));
+            self.plain.now.set_time(scene.time * (1.0 + ROUNDING));
+            self.plain.now.scale_waves(|index| 1.0 + ROUNDING * shake(pattern, index));
             scene.automaton.plain_guards(scene.mode, scene.paced, &mut self.plain);
 
             let Scanner { scales, start, .. } = &mut self.scanner;
@@ -157,7 +162,7 @@ impl<E: Event> Lookout<E> {
     pub(super) fn read<M>(&mut self, scene: &Scene<M, E>, stepper: &Stepper) {
         for (row, state) in self.tangent.now.states.iter_mut().enumerate() {
             let first = row * self.width;
-            *state = Dual::pack(stepper.state[first], &[stepper.rates()[first]]);
+            *state = Dual::pack(stepper.state[first], &[stepper.rates[first]]);
         }
         self.is_unsteady |=
             !read(&mut self.tangent, scene, scene.time, &self.watches, &mut self.scanner.start);
@@ -174,16 +179,8 @@ impl<E: Event> Lookout<E> {
             && value + rate * window >= 0.0
     }
 
-    /// Looks for the first root in the stepper's last attempt.
-    pub(super) fn scan<M>(
-        &mut self,
-        scene: &Scene<M, E>,
-        stepper: &Stepper,
-        step: Step,
-    ) -> Finding {
-        for (row, curve) in self.curves.iter_mut().enumerate() {
-            *curve = stepper.curve(row * self.width);
-        }
+    /// Looks for the first root along the `curves`.
+    pub(super) fn scan<M>(&mut self, scene: &Scene<M, E>, step: Step) -> Finding {
         let Self { plain, tangent, curves, watches, is_unsteady, scanner, .. } = self;
         let mut along =
             Along { scene, size: step.size, curves, watches, plain, tangent, is_unsteady };
@@ -224,7 +221,7 @@ fn read<M, E: Event>(
     watches: &[Watch<E>],
     readings: &mut [Reading],
 ) -> bool {
-    frame.set_time(Dual::pack(time, &[1.0]));
+    frame.now.set_time(Dual::pack(time, &[1.0]));
     scene.automaton.tangent_guards(scene.mode, scene.paced, frame);
     let mut is_steady = frame.guards.list.len() == watches.len();
     for ((guard, watch), reading) in frame.guards.list.iter().zip(watches).zip(readings) {
@@ -284,7 +281,7 @@ impl<M, E: Event> Course for Along<'_, M, E> {
         for (state, curve) in self.plain.now.states.iter_mut().zip(self.curves) {
             *state = curve.at(fraction);
         }
-        self.plain.set_time(self.scene.time + fraction * self.size);
+        self.plain.now.set_time(self.scene.time + fraction * self.size);
         self.scene.automaton.plain_guards(self.scene.mode, self.scene.paced, self.plain);
         self.plain
             .guards

@@ -10,7 +10,7 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     /// Plots a fraction of the last attempt, in more pieces the more a curve bends.
     #[cold]
     pub(super) fn plot_step(&self, fraction: f64, tally: &mut Tally) {
-        let (time, length) = (self.time.rounded(), fraction * self.stepper.size());
+        let (time, length) = (self.time.rounded(), fraction * self.stepper.stride.size);
         for (state, curve) in self.engine.inventory.states.iter().zip(&self.lookout.curves) {
             let [start, middle, end] = [0.0, 0.5 * fraction, fraction].map(|at| curve.at(at));
             let twist =

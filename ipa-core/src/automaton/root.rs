@@ -3,6 +3,8 @@
 //! The engine needs both ends of the final bracket, and an answer that does not depend on the
 //! function's scale, so there is no tolerance on the value.
 
+use super::control::{larger, smaller};
+
 /// A place and the function's value there.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Probe {
@@ -25,15 +27,29 @@ pub(super) struct Bracket {
 }
 
 impl Bracket {
-    /// Narrows the bracket to neighbouring numbers. Places must not be negative.
-    pub(super) fn narrow(self, mut function: impl FnMut(f64) -> f64) -> Self {
+    /// About what share of the way the root lies, from the cubic with these `slopes` at the ends.
+    /// Its few steps of Newton's cost less than the evaluations that they save.
+    pub(super) fn guess(self, slopes: [f64; 2]) -> f64 {
+        let (start, change) = (self.before.value, self.after.value - self.before.value);
+        let [first, last] = slopes.map(|slope| slope * (self.after.at - self.before.at));
+        let (square, cube) = (3.0 * change - 2.0 * first - last, first + last - 2.0 * change);
+        let chord = -start / change;
+        let share = (0..2).fold(chord, |x, _| {
+            let value = start + x * (first + x * (square + x * cube));
+            x - value / (first + x * (2.0 * square + 3.0 * x * cube))
+        });
+        if share > 0.0 && share < 1.0 { share } else { chord }
+    }
+
+    /// Narrows the bracket to neighbouring numbers, looking first at a `share` of the way. Places
+    /// must not be negative.
+    pub(super) fn narrow(self, mut share: f64, mut function: impl FnMut(f64) -> f64) -> Self {
         let (mut newest, mut other) = (self.before, self.after);
-        let mut share = newest.value / (newest.value - other.value);
         // A run of exact zeros is left in growing strides, since interpolation cannot see its end.
         let mut stride = 1.0;
         for _ in 0..MOST_ITERATIONS {
             let width = other.at - newest.at;
-            let least = f64::EPSILON * newest.at.max(other.at) / width.abs();
+            let least = f64::EPSILON * larger(newest.at, other.at) / width.abs();
             if least >= 0.5 {
                 break;
             }
@@ -43,7 +59,7 @@ impl Bracket {
             } else if !share.is_finite() {
                 share = 0.5;
             }
-            let at = newest.at + share.clamp(least, 1.0 - least) * width;
+            let at = newest.at + smaller(larger(least, share), 1.0 - least) * width;
             let probe = Probe { at, value: function(at) };
             let dropped = if probe.is_past() == newest.is_past() {
                 newest
@@ -85,7 +101,8 @@ mod tests {
     fn solve(function: impl Fn(f64) -> f64) -> (f64, usize) {
         let probe = |at| Probe { at, value: function(at) };
         let mut calls = 0;
-        let found = Bracket { before: probe(0.0), after: probe(1.0) }.narrow(|at| {
+        let bracket = Bracket { before: probe(0.0), after: probe(1.0) };
+        let found = bracket.narrow(bracket.guess([f64::NAN; 2]), |at| {
             calls += 1;
             function(at)
         });

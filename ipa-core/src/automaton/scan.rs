@@ -5,6 +5,7 @@
 //! guard's values and slopes shows that it stays below zero or moves one way only.
 
 use super::control::larger;
+use super::lookout::ROUNDING;
 use super::root::{Bracket, Probe};
 
 /// A guard's value and its rate of change in time, signed so that it fires above zero.
@@ -47,6 +48,8 @@ pub(super) struct Step {
     pub(super) tolerance: f64,
     /// The relative error that the state may have gathered.
     pub(super) doubt: f64,
+    /// Whether it begins at an event.
+    pub(super) is_first: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -197,7 +200,10 @@ impl Scanner {
             if value <= self.slack[guard] {
                 continue;
             }
-            let bracket = self.locate(course, guard, from, Probe { at: to, value });
+            let mut bracket = self.locate(course, guard, from, Probe { at: to, value }, step.size);
+            if self.only_seems_to_dip(course, guard, bracket.before.at, step) {
+                bracket.before = Probe { at: 0.0, value: 0.0 };
+            }
             if first.is_none_or(|(_, earliest)| bracket.before.at < earliest.before.at) {
                 first = Some((guard, bracket));
             }
@@ -210,7 +216,14 @@ impl Scanner {
         Some(Finding::Root { guard, bracket })
     }
 
-    fn locate(&mut self, course: &mut impl Course, guard: usize, from: f64, end: Probe) -> Bracket {
+    fn locate(
+        &mut self,
+        course: &mut impl Course,
+        guard: usize,
+        from: f64,
+        end: Probe,
+        size: f64,
+    ) -> Bracket {
         let (start, scale) = (self.start[guard], &mut self.scales[guard]);
         let level = start.value.max(0.0);
         let mut after = Probe { at: end.at, value: end.value - level };
@@ -224,7 +237,29 @@ impl Scanner {
         if leaves_at_once || before.value > 0.0 {
             return Bracket { before: Probe { at: 0.0, value: 0.0 }, after };
         }
-        Bracket { before, after }.narrow(|at| course.value(at, guard) - level)
+        let rates =
+            [self.left[guard], self.readings[self.readings.len() - self.start.len() + guard]];
+        let bracket = Bracket { before, after };
+        let guess = bracket.guess(rates.map(|reading| reading.rate * size));
+        bracket.narrow(guess, |at| course.value(at, guard) - level)
+    }
+
+    /// Whether a guard that an event left at rest on zero has gone no farther below it, before this
+    /// `root`, than the dense output may err. Then it has been rising from the first.
+    fn only_seems_to_dip(
+        &self,
+        course: &mut impl Course,
+        guard: usize,
+        root: f64,
+        step: Step,
+    ) -> bool {
+        let (start, scale) = (self.start[guard], self.scales[guard]);
+        let is_at_rest =
+            start.value >= -scale.noise && -start.rate * step.size <= ROUNDING * scale.swing;
+        let unclear = -step.tolerance * scale.swing..0.0;
+        step.is_first
+            && is_at_rest
+            && unclear.contains(&(course.value(0.5 * root, guard) - start.value))
     }
 
     /// Whether the guard is slowing so fast at its root that it gets no farther than its error.

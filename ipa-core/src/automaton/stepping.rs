@@ -2,11 +2,12 @@
 
 use super::Breakdown;
 use super::breakdown::name;
-use super::control::resize;
 use super::dynamics::{Event, Mode};
 use super::lookout::ROUNDING;
 use super::root::Bracket;
 use super::scan::{Finding, Step};
+use super::stages::Stride;
+use super::stepper::Stepper;
 use super::time::Time;
 use super::walker::{Walker, scene};
 use crate::model::Tally;
@@ -21,21 +22,15 @@ pub(super) struct Stop {
     pub(super) is_scheduled: bool,
 }
 
-/// The step size, and the records that tell how far to trust the steps.
+/// The records that tell how far to trust the steps.
 #[derive(Debug, Default)]
-pub(super) struct Pace {
-    pub(super) size: f64,
-    longest: f64,
+pub(super) struct Trust {
     /// The length of the last step that moved the time.
-    pub(super) last: f64,
-    /// The time since the last event.
-    pub(super) elapsed: f64,
+    pub(super) last_step: f64,
     /// How far recent errors may have moved an event's time.
     pub(super) drift: f64,
     /// The sum of the steps' relative errors.
     error: f64,
-    pub(super) attempts: u64,
-    last_rejected: u64,
     /// The time and the count of events at the last review.
     reviewed: (f64, u64),
     /// The last attempt that met a NaN, and where in the state it was.
@@ -52,8 +47,7 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     pub(super) fn prepare_steps(&mut self, length: f64) {
         let accuracy = self.engine.accuracy;
         if self.pace.size == 0.0 {
-            // An odd share, so that the stages do not all fall on one phase of a periodic flow.
-            self.pace.size = accuracy.first_step.unwrap_or(0.012_345_678_9 * length);
+            self.pace.set_off(accuracy.first_step, length);
         }
         let periods = self.engine.inventory.feeds.iter().filter_map(|input| input.sine());
         self.pace.longest = periods
@@ -63,7 +57,7 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
 
     /// Events closer together than this cannot be told apart.
     pub(super) fn window(&self) -> f64 {
-        self.pace.drift + self.time.grain()
+        self.trust.drift + self.time.grain()
     }
 
     /// Steps until a guard reaches zero or the time is `stop`.
@@ -79,18 +73,17 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
                 return Ok(Stop { root: None, is_scheduled: true });
             }
             let room = stop.since(self.time);
-            let least = 0.25 * ROUNDING * self.pace.elapsed;
-            let wanted = self.pace.size.min(self.pace.longest).max(least);
-            let size = if room <= 1.01 * wanted { room } else { wanted };
-            let is_last_try = size <= least || rejections == MOST_REJECTIONS;
+            let stride = self.pace.plan(room);
+            let size = stride.size;
+            let is_last_try = size <= self.pace.least() || rejections == MOST_REJECTIONS;
 
-            let ratio = self.attempt(size, horizon, tally)?;
+            let ratio = self.attempt(stride, horizon, tally)?;
             if !(ratio <= 1.0 || is_last_try && ratio <= KINK_ALLOWANCE) {
                 if is_last_try {
                     return self.stall(size, room, tally);
                 }
-                (self.pace.size, rejections) = (size * resize(ratio), rejections + 1);
-                self.pace.last_rejected = self.pace.attempts;
+                self.pace.reject(stride, ratio);
+                rejections += 1;
                 continue;
             }
             let (fraction, root) = match self.scan(size, ratio, tally)? {
@@ -102,16 +95,17 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
                     return Err(self.stalled(name(&self.lookout.watches[guard].event), size));
                 }
                 Finding::Unresolved { .. } => {
-                    (self.pace.size, rejections) = (0.125 * size, rejections + 1);
+                    self.pace.shorten(stride, 0.125);
+                    rejections += 1;
                     continue;
                 }
             };
             rejections = 0;
             let has_doubts = self.width > 1 && root.is_none();
-            if has_doubts && self.pace.attempts - self.pace.last_rejected < 8 {
+            if has_doubts && self.pace.has_rejected_in(8) {
                 self.doubt_jumps_in_the_flow(tally);
             }
-            self.accept(size, root.map(|_| fraction), ratio, tally)?;
+            self.accept(root.map(|_| fraction), ratio, tally)?;
             if has_doubts {
                 self.doubt_resting_guards(tally);
             }
@@ -127,17 +121,17 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     }
 
     /// Tries a step, and returns the ratio of its error to the tolerance.
-    fn attempt(&mut self, size: f64, horizon: Time, tally: &Tally) -> Result<f64> {
-        let (time, mode, evaluator) = (self.time.rounded(), &self.mode, &mut self.evaluator);
-        self.stepper
-            .attempt(size, |offset, rows, rates| evaluator.flow(mode, time + offset, rows, rates));
+    fn attempt(&mut self, stride: Stride, horizon: Time, tally: &Tally) -> Result<f64> {
+        self.stepper.stride = stride;
+        self.evaluator.attempt(&self.mode, self.time.rounded(), &mut self.stepper);
         let ratio = self.control.error_ratio(&self.stepper);
         self.pace.attempts += 1;
         if ratio.is_nan() {
-            self.pace.undefined = Some((self.pace.attempts, self.stepper.first_undefined()));
+            let entry = self.evaluator.first_undefined(stride.order);
+            self.trust.undefined = Some((self.pace.attempts, entry));
         }
         if self.pace.attempts.is_multiple_of(ATTEMPTS_PER_REVIEW) {
-            self.review(size, horizon, tally.events)?;
+            self.review(stride.size, horizon, tally.events)?;
         }
         Ok(ratio)
     }
@@ -146,7 +140,7 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     #[cold]
     fn review(&mut self, size: f64, horizon: Time, events: u64) -> Result<()> {
         let (then, events_then) =
-            std::mem::replace(&mut self.pace.reviewed, (self.time.rounded(), events));
+            std::mem::replace(&mut self.trust.reviewed, (self.time.rounded(), events));
         let spent = ATTEMPTS_PER_REVIEW
             .saturating_sub(ATTEMPTS_PER_EVENT * events.saturating_sub(events_then));
         let allowed = self.engine.accuracy.step_limit as f64 * (self.time.rounded() - then);
@@ -159,9 +153,10 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     fn scan(&mut self, size: f64, ratio: f64, tally: &mut Tally) -> Result<Finding> {
         let tolerance = self.engine.accuracy.relative;
         let doubt =
-            (4.0 * (self.pace.error + ratio * tolerance)).min(100.0 * tolerance) + 4.0 * ROUNDING;
-        let finding =
-            self.lookout.scan(scene!(self), &self.stepper, Step { size, tolerance, doubt });
+            (4.0 * (self.trust.error + ratio * tolerance)).min(100.0 * tolerance) + 4.0 * ROUNDING;
+        let is_first = self.pace.elapsed == 0.0;
+        self.evaluator.curves(self.stepper.stride, &mut self.lookout.curves);
+        let finding = self.lookout.scan(scene!(self), Step { size, tolerance, doubt, is_first });
         if self.lookout.is_unsteady {
             return Err(self.fail(Breakdown::UnsteadyGuards { mode: name(&self.mode) }));
         }
@@ -179,7 +174,7 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     /// The root's place, unless the search found the end of the guard's domain instead.
     fn check_defined(&mut self, guard: usize, bracket: Bracket) -> Result<f64> {
         if bracket.after.value.is_nan() {
-            self.time = self.time.plus(bracket.before.at * self.stepper.size());
+            self.time = self.time.plus(bracket.before.at * self.stepper.stride.size);
             return Err(self.undefined_guard(guard));
         }
         Ok(bracket.before.at)
@@ -191,37 +186,23 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     }
 
     /// Takes the last attempt, or only the fraction of it up to a `root`.
-    fn accept(
-        &mut self,
-        size: f64,
-        root: Option<f64>,
-        ratio: f64,
-        tally: &mut Tally,
-    ) -> Result<()> {
-        let fraction = root.unwrap_or(1.0);
-        let taken = fraction * size;
+    fn accept(&mut self, root: Option<f64>, ratio: f64, tally: &mut Tally) -> Result<()> {
+        let (stride, fraction) = (self.stepper.stride, root.unwrap_or(1.0));
+        let taken = fraction * stride.size;
         if taken == 0.0 {
             return self.refresh();
         }
         if tally.is_recording() {
             self.plot_step(fraction, tally);
         }
-        let (pace, error) = (&mut self.pace, ratio * self.engine.accuracy.relative);
-        let proposal = size * resize(ratio);
-        pace.size = match root {
-            // Steps far longer than the time between events would only blur the roots.
-            Some(_) => proposal.min(f64::max(10.0 * taken, 0.5 * size)),
-            // A step that was cut short to meet a timer says little about the next.
-            None if size < 0.5 * pace.size => proposal.max(pace.size),
-            None => proposal,
-        };
-        pace.last = taken;
-        pace.elapsed += taken;
-        pace.error += error;
-        pace.drift = 0.95 * pace.drift + (4.0 * error + ROUNDING) * taken;
+        self.pace.accept(stride, ratio, root);
+        let (trust, error) = (&mut self.trust, ratio * self.engine.accuracy.relative);
+        trust.last_step = taken;
+        trust.error += error;
+        trust.drift = 0.95 * trust.drift + (4.0 * error + ROUNDING) * taken;
         self.time = self.time.plus(taken);
         match root {
-            Some(fraction) => self.stepper.accept_until(fraction),
+            Some(fraction) => self.move_to_root(fraction),
             None => self.stepper.accept(),
         }
         self.control.remember(&self.stepper.state);
@@ -229,16 +210,24 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
         if root.is_some() { self.refresh() } else { Ok(()) }
     }
 
+    fn move_to_root(&mut self, fraction: f64) {
+        self.evaluator.interpolate(self.stepper.stride, fraction, &mut self.stepper.state);
+        // The very bits that the guards were shown, so that no rounding puts one past zero.
+        for (row, curve) in self.lookout.curves.iter().enumerate() {
+            self.stepper.state[row * self.width] = curve.at(fraction);
+        }
+    }
+
     /// Evaluates the flow at the present state.
     pub(super) fn update_rates(&mut self) {
-        let (state, rates) = self.stepper.parts();
+        let Stepper { state, rates, .. } = &mut self.stepper;
         self.evaluator.flow(&self.mode, self.time.rounded(), state, rates);
     }
 
     /// Brings the rates and the guards' readings up to date.
     pub(super) fn refresh(&mut self) -> Result<()> {
         self.update_rates();
-        if let Some(entry) = self.stepper.rates().iter().position(|rate| !rate.is_finite()) {
+        if let Some(entry) = self.stepper.rates.iter().position(|rate| !rate.is_finite()) {
             return Err(self.not_finite(entry, true));
         }
         self.lookout.read(scene!(self), &self.stepper);
@@ -267,7 +256,7 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     }
 
     fn stuck(&self, size: f64) -> Error {
-        match self.pace.undefined {
+        match self.trust.undefined {
             Some((attempt, entry)) if self.pace.attempts - attempt < 10 => {
                 self.not_finite(entry, true)
             }

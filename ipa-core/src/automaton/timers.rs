@@ -92,6 +92,9 @@ impl<E: Copy + PartialEq> Timers<E> {
     /// Carries out the orders of a jump at `now`, a time whose derivatives are `shift`.
     pub(super) fn obey(&mut self, now: Time, shift: &[f64]) -> Result<(), BadLifetime<E>> {
         let Orders { list, amounts, width, .. } = &mut self.orders;
+        if list.is_empty() {
+            return Ok(());
+        }
         for (order, row) in list.drain(..).zip(amounts.chunks_exact(*width)) {
             let (amount, slopes) = (row[0], &row[1..]);
             let mut buffer = || {

@@ -4,13 +4,15 @@ use super::breakdown::name;
 use super::control::Control;
 use super::doubts::LateJumps;
 use super::dynamics::{Dynamics, Event, Mode};
-use super::frame::{Call, Evaluate, Point};
+use super::evaluator::{Call, Evaluate, Point};
 use super::instant::Streak;
 use super::lookout::Lookout;
+use super::pace::Pace;
 use super::parts::Measure;
+use super::scalar::zeros;
 use super::sources::Sources;
 use super::stepper::Stepper;
-use super::stepping::{Pace, Stop};
+use super::stepping::{Stop, Trust};
 use super::time::Time;
 use super::timers::Timers;
 use super::{Breakdown, Engine};
@@ -41,6 +43,7 @@ pub(super) struct Walker<'a, M, E> {
     pub(super) lookout: Lookout<E>,
     pub(super) control: Control,
     pub(super) pace: Pace,
+    pub(super) trust: Trust,
     /// The derivatives τ′ of the last event's time.
     pub(super) shift: Vec<f64>,
     pub(super) streak: Streak<E>,
@@ -71,8 +74,8 @@ impl<'a, M: Mode, E: Event> Walker<'a, M, E> {
         let (stepper, mut timers) = (Stepper::new(rows * width), Timers::new(width));
         let mut scratch = Scratch {
             after_jump: stepper.state.clone(),
-            shift: vec![0.0; parameters],
-            other_shift: vec![0.0; parameters],
+            shift: zeros(parameters),
+            other_shift: zeros(parameters),
             ..Scratch::default()
         };
         evaluator.load(inventory, &sources);
@@ -90,17 +93,17 @@ impl<'a, M: Mode, E: Event> Walker<'a, M, E> {
             time: Time::new(0.0),
             width,
             stepper,
-            totals: vec![0.0; inventory.metrics.len() * width],
+            totals: zeros(inventory.metrics.len() * width),
             evaluator,
             sources,
             timers,
             lookout: Lookout::new(inventory, width),
             control: Control::new(engine.accuracy, inventory.states.len(), rows, width),
-            pace: Pace::default(),
-
-            shift: vec![0.0; parameters],
+            pace: Pace::new(engine.accuracy.relative),
+            trust: Trust::default(),
+            shift: zeros(parameters),
             streak: Streak::default(),
-            late_jumps: LateJumps { from: f64::INFINITY, sums: vec![0.0; rows] },
+            late_jumps: LateJumps { from: f64::INFINITY, sums: zeros(rows) },
             log: None,
             scratch,
             has_begun: false,

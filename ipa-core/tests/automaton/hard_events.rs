@@ -310,6 +310,6 @@ fn bouncing_ball() {
             1e-8,
         );
         // Pinned, to catch a slowdown without a clock.
-        assert!(path.events().len() == 5 && path.steps() <= 130, "{} steps", path.steps());
+        assert!(path.events().len() == 5 && path.steps() <= 24, "{} steps", path.steps());
     }
 }
