@@ -180,8 +180,12 @@ impl<S: Scalar, E: Copy + PartialEq> Jump<'_, S, E> {
     /// The timer thus runs at the clock's rate, which can depend on the mode, the state and the
     /// parameters. Resetting the clock later brings the event nearer or puts it off.
     pub fn start_timer_on(&mut self, clock: State, event: E, lifetime: impl Into<S>) {
-        let due = self[clock] + lifetime.into();
-        self.orders.place(Order::StartOn(clock, event), due, self.lanes.clone());
+        let lifetime = lifetime.into();
+        if lifetime < 0.0 {
+            // To be refused, as it is for any timer.
+            return self.start_timer(event, lifetime);
+        }
+        self.orders.place(Order::StartOn(clock, event), self[clock] + lifetime, self.lanes.clone());
     }
 
     /// Cancels every pending timer for `event`.

@@ -113,6 +113,13 @@ impl Control {
     }
 }
 
+/// The first of these numbers that is not finite. Their sum is a quick way to see that none is.
+#[inline]
+pub(super) fn first_not_finite(numbers: &[f64]) -> Option<usize> {
+    let is_sound = numbers.iter().sum::<f64>().is_finite();
+    if is_sound { None } else { numbers.iter().position(|number| !number.is_finite()) }
+}
+
 /// One instruction, where `f64::max` takes several to treat NaN. A NaN in `b` is dropped.
 #[inline]
 pub(super) fn larger(a: f64, b: f64) -> f64 {

@@ -45,6 +45,31 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
         }
     }
 
+    /// Warns of a guard that reaches zero too slowly for its error, so that τ′ is huge and may not
+    /// exist. A guard that is merely written as a power is as flat, but its τ′ is ordinary.
+    pub(super) fn doubt_flat_crossing(&self, guard: usize, elapsed: f64, tally: &mut Tally) {
+        let scanner = &self.lookout.scanner;
+        let error = self.engine.accuracy.relative * scanner.scales[guard].reach;
+        let mut moves = self.shift.iter().zip(&self.sources.values);
+        if scanner.start[guard].rate * elapsed < 100.0 * error
+            && elapsed > self.window()
+            && moves.any(|(shift, value)| shift.abs() * value.abs().max(1.0) > 1e3 * elapsed)
+        {
+            self.warn_of_grazing(guard, 0.0, tally);
+        }
+    }
+
+    /// Warns that the mode after a `crossing` pushes its guard back, as one of a chattering pair does.
+    #[cold]
+    pub(super) fn doubt_turning_back(&self, guard: usize, tally: &mut Tally) {
+        let (event, mode) = (name(&self.lookout.watches[guard].event), name(&self.mode));
+        let note = format!(
+            "mode `{mode}` turns the guard of `{event}` back to the side that it came from: if each \
+             side has a mode of its own, this is the wrong one, so watch with `rising` and `falling`"
+        );
+        tally.warn(Warning::Assumption { note });
+    }
+
     /// Notes the size of the last jump in each row, times how far parameters move it.
     pub(super) fn note_moving_jump(&mut self) {
         let moves = self.shift.iter().zip(&self.sources.values);
@@ -86,13 +111,13 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
             let (before, after) = (self.stepper.rates[entry], self.stepper.end_rates[entry]);
             let (change, error) = ((after - before).abs(), self.stepper.error[entry]);
             // Over a smooth flow, the error is a far smaller share of what the rate's change adds.
-            let is_rough = error > 1e-4 * change * self.stepper.stride.size
+            let is_rough = error > 1e-5 * change * self.stepper.stride.size
                 && error
                     > 1e-6
                         * self.engine.accuracy.relative
                         * self.control.size(entry, &self.stepper)
                 && change > 1e-6 * before.abs();
-            if is_rough && self.survives_bisection(entry, [before, after]) {
+            if is_rough && self.survives_zooming(entry, [before, after]) {
                 let (row, mode) = (self.engine.inventory.row_name(row), name(&self.mode));
                 let note = format!(
                     "the rate of `{row}` jumps within mode `{mode}`, where no guard fires: if a parameter \
@@ -103,25 +128,34 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
         }
     }
 
-    /// Whether half of the change between these rates lies within a billionth of the step.
+    /// Whether one quarter of the step changes the rate unlike the others, and one quarter of that
+    /// does so as much, down to a billionth of the step. A bend or a kink fades on the way.
     #[cold]
-    fn survives_bisection(&mut self, entry: usize, mut rates: [f64; 2]) -> bool {
-        let (change, mut ends) = ((rates[1] - rates[0]).abs(), [0.0, 1.0]);
+    fn survives_zooming(&mut self, entry: usize, mut ends: [f64; 2]) -> bool {
+        let (mut from, mut length, mut least) = (0.0, 1.0, 1e-7 * ends[0].abs());
+        (0..15).all(|_| {
+            length *= 0.25;
+            let [a, b, c] = [1.0, 2.0, 3.0].map(|part| self.rate_at(from + part * length, entry));
+            let rates = [ends[0], a, b, c, ends[1]];
+            let changes: [f64; 4] = std::array::from_fn(|part| rates[part + 1] - rates[part]);
+            let mean = 0.25 * (ends[1] - ends[0]);
+            let oddity = |part: usize| (changes[part] - mean).abs();
+            let part = (0..4).max_by(|&a, &b| oddity(a).total_cmp(&oddity(b))).unwrap_or(0);
+            (from, ends) = (from + part as f64 * length, [rates[part], rates[part + 1]]);
+            let is_kept = oddity(part) > least;
+            least = least.max(0.4 * oddity(part));
+            is_kept
+        })
+    }
+
+    /// One entry of the flow, a `fraction` of the way through the last attempt.
+    fn rate_at(&mut self, fraction: f64, entry: usize) -> f64 {
         let (state, flow) = (&mut self.scratch.after_jump, &mut self.scratch.guards);
         flow.resize(state.len(), 0.0);
-        (0..30).all(|_| {
-            let middle = 0.5 * (ends[0] + ends[1]);
-            self.evaluator.interpolate(self.stepper.stride, middle, state);
-            self.evaluator.flow(
-                &self.mode,
-                self.time.rounded() + middle * self.stepper.stride.size,
-                state,
-                flow,
-            );
-            let side = usize::from((flow[entry] - rates[0]).abs() > (flow[entry] - rates[1]).abs());
-            (ends[side], rates[side]) = (middle, flow[entry]);
-            (rates[1] - rates[0]).abs() > 0.5 * change
-        })
+        self.evaluator.interpolate(self.stepper.stride, fraction, state);
+        let time = self.time.rounded() + fraction * self.stepper.stride.size;
+        self.evaluator.flow(&self.mode, time, state, flow);
+        flow[entry]
     }
 }
 

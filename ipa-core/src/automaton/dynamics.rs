@@ -5,13 +5,13 @@
 
 use std::fmt::Debug;
 
-use super::Automaton;
 use super::dual::Dual;
 use super::evaluator::{Chunks, Evaluate};
 use super::frame::Frame;
 use super::parts::Inventory;
 use super::sources::MOST_LANES;
 use super::timers::PacedTimer;
+use super::{Automaton, Now, Rates};
 
 /// What the engine needs of a mode.
 pub(super) trait Mode: Clone + Debug + Send {}
@@ -27,6 +27,9 @@ pub(super) trait Dynamics<M, E>: Sync {
 
     /// Lists the guards with their derivative in time.
     fn tangent_guards(&self, mode: &M, paced: &[PacedTimer<E>], frame: &mut Frame<Dual<1>, E>);
+
+    /// Runs the flow with the derivative in time.
+    fn tangent_flow(&self, mode: &M, now: &Now<Dual<1>>, rates: &mut Rates<Dual<1>>);
 
     /// The narrowest chunks that carry this many derivatives in few calls.
     fn evaluator(&self, inventory: &Inventory, parameters: usize) -> Box<dyn Evaluate<M, E> + '_>;
@@ -49,6 +52,10 @@ impl<A: Automaton> Dynamics<A::Mode, A::Event> for A {
         frame: &mut Frame<Dual<1>, A::Event>,
     ) {
         frame.list_guards(self, mode, paced);
+    }
+
+    fn tangent_flow(&self, mode: &A::Mode, now: &Now<Dual<1>>, rates: &mut Rates<Dual<1>>) {
+        self.flow(mode, now, rates);
     }
 
     fn evaluator(

@@ -7,6 +7,7 @@
 
 use super::Breakdown;
 use super::breakdown::name;
+use super::control::first_not_finite;
 use super::doubts::size_of_parameter;
 use super::dynamics::{Event, Mode};
 use super::evaluator::{Call, Point};
@@ -160,6 +161,9 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
                     tally.warn(Warning::Tie { subject, time });
                 }
                 self.shift.copy_from_slice(&self.scratch.other_shift);
+                if let Cause::Guard(guard) = cause {
+                    self.doubt_flat_crossing(guard, elapsed, tally);
+                }
             }
         }
         self.scratch.shift.copy_from_slice(&self.shift);
@@ -221,7 +225,11 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     fn fire(&mut self, event: E, is_progress: bool, tally: &mut Tally) -> Result<()> {
         self.extend_streak(event, is_progress)?;
         self.note(|_| name(&event), tally)?;
-        self.jump(|mode| Call::Event(mode, event))
+        self.jump(|mode| Call::Event(mode, event))?;
+        // Landing has swapped the two.
+        let (before, after) = (&self.scratch.after_jump, &self.stepper.state);
+        self.lookout.note_reset(scene!(self), before, after);
+        Ok(())
     }
 
     fn extend_streak(&mut self, event: E, is_progress: bool) -> Result<()> {
@@ -296,18 +304,19 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
         self.land()
     }
 
-    /// Takes up the states, the lumps and the timers' orders of the last jump.
+    /// Takes up the states, the lumps and the timers' orders of the last jump. The states from before
+    /// it are left in their place.
     pub(super) fn land(&mut self) -> Result<()> {
-        if let Some(entry) = self.scratch.after_jump.iter().position(|entry| !entry.is_finite()) {
+        if let Some(entry) = first_not_finite(&self.scratch.after_jump) {
             return Err(self.not_finite(entry, false));
         }
         if self.time.rounded() > self.late_jumps.from {
             self.note_moving_jump();
         }
         let first_metric = self.first_metric();
-        let (states, lumps) = self.scratch.after_jump.split_at(first_metric);
-        self.stepper.state[..first_metric].copy_from_slice(states);
-        self.totals.iter_mut().zip(lumps).for_each(|(total, lump)| *total += lump);
+        let (states, lumps) = self.scratch.after_jump.split_at_mut(first_metric);
+        self.stepper.state[..first_metric].swap_with_slice(states);
+        self.totals.iter_mut().zip(&*lumps).for_each(|(total, lump)| *total += lump);
         let obeyed = self.timers.obey(self.time, &self.shift);
         obeyed.map_err(|BadLifetime { event, lifetime }| {
             self.fail(Breakdown::BadLifetime { event: name(&event), lifetime })

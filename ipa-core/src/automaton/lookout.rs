@@ -14,6 +14,7 @@ use super::scan::{Course, Finding, Reading, Scale, Scanner, Step};
 use super::sources::Sources;
 use super::stepper::Stepper;
 use super::timers::PacedTimer;
+use super::watch::Watch;
 
 /// A relative change that rounding alone can explain.
 pub(super) const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -26,30 +27,24 @@ pub(super) struct Scene<'a, M, E> {
     pub(super) time: f64,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Watch<E> {
-    pub(super) event: E,
-    direction: Direction,
-    /// Makes the guard fire above zero. It is 0 while a `crossing` guard is on neither side.
-    pub(super) sign: f64,
-    /// Whether it is a `crossing` guard that has fired at this instant.
-    has_crossed: bool,
-}
-
 pub(super) struct Lookout<E> {
     pub(super) watches: Vec<Watch<E>>,
     pub(super) scanner: Scanner,
     /// Set if the automaton listed other guards than `watches` between events.
     pub(super) is_unsteady: bool,
+    /// A `crossing` guard that has fired and then, with no reset, gone back to the side it came from.
+    pub(super) turned_back: Option<usize>,
     /// How far each state may be from where the last event truly happened.
     pub(super) blur: Vec<f64>,
     /// The states' course through the last step.
     pub(super) curves: Vec<Curve>,
     plain: Frame<f64, E>,
     /// Carries the derivative in time.
-    tangent: Frame<Dual<1>, E>,
+    pub(super) tangent: Frame<Dual<1>, E>,
     width: usize,
     earlier: Vec<(Watch<E>, Scale)>,
+    /// The new mode's guards at the state before the last event's reset, if a `crossing` needs them.
+    before_reset: Vec<f64>,
 }
 
 impl<E: Event> Lookout<E> {
@@ -64,6 +59,8 @@ impl<E: Event> Lookout<E> {
             tangent: Frame::new(inventory, 0..0),
             width,
             earlier: Vec::new(),
+            turned_back: None,
+            before_reset: Vec::new(),
         }
     }
 
@@ -76,12 +73,34 @@ impl<E: Event> Lookout<E> {
     pub(super) fn release(&mut self, guard: usize) {
         let watch = &mut self.watches[guard];
         if watch.direction == Direction::Either {
-            (watch.sign, watch.has_crossed) = (0.0, true);
+            (watch.came_from, watch.sign, watch.has_crossed) = (watch.sign, 0.0, true);
         }
+    }
+
+    /// Notes what `crossing` guards need to know of an event's reset. The scene is the one after it.
+    pub(super) fn note_reset<M>(&mut self, scene: &Scene<M, E>, before: &[f64], after: &[f64]) {
+        if self.watches.iter().all(|watch| watch.direction != Direction::Either) {
+            return;
+        }
+        let mut values = (0..self.blur.len()).map(|row| row * self.width);
+        if values.any(|entry| before[entry] != after[entry]) {
+            self.watches.iter_mut().for_each(|watch| watch.came_from = 0.0);
+        }
+        self.list_plain(scene, before);
+        self.before_reset.extend(self.plain.guards.list.iter().map(|guard| guard.value));
+    }
+
+    fn list_plain<M>(&mut self, scene: &Scene<M, E>, rows: &[f64]) {
+        for (row, state) in self.plain.now.states.iter_mut().enumerate() {
+            *state = rows[row * self.width];
+        }
+        self.plain.now.set_time(scene.time);
+        scene.automaton.plain_guards(scene.mode, scene.paced, &mut self.plain);
     }
 
     /// Lists the guards after a jump, and returns the first that the jump left past zero.
     pub(super) fn relist<M>(&mut self, scene: &Scene<M, E>, rows: &[f64]) -> Option<usize> {
+        self.list_plain(scene, rows);
         let Scanner { scales, start, .. } = &mut self.scanner;
         self.earlier.clear();
         self.earlier
@@ -89,24 +108,16 @@ impl<E: Event> Lookout<E> {
         self.watches.clear();
         scales.clear();
         start.clear();
-        for (row, state) in self.plain.now.states.iter_mut().enumerate() {
-            *state = rows[row * self.width];
-        }
-        self.plain.now.set_time(scene.time);
-        scene.automaton.plain_guards(scene.mode, scene.paced, &mut self.plain);
         for (index, guard) in self.plain.guards.list.iter().enumerate() {
             let (event, direction) = (guard.event, guard.direction);
             let is_same = |(watch, _): &&(Watch<E>, Scale)| {
                 watch.event == event && watch.direction == direction
             };
             let earlier = self.earlier.get(index).filter(is_same);
-            let fresh = |sign| Watch { event, direction, sign, has_crossed: false };
-            self.watches.push(match direction {
-                Direction::Rising => fresh(1.0),
-                Direction::Falling => fresh(-1.0),
-                Direction::Either => earlier
-                    .or_else(|| self.earlier.iter().find(is_same))
-                    .map_or(fresh(0.0), |&(watch, _)| watch),
+            let kin = || earlier.or_else(|| self.earlier.iter().find(is_same));
+            self.watches.push(match (direction == Direction::Either).then(kin).flatten() {
+                Some((watch, scale)) => watch.carry_over(scale, self.before_reset.get(index)),
+                None => Watch::new(event, direction),
             });
             scales.push(Scale {
                 reach: earlier.map_or(0.0, |(_, scale)| scale.reach),
@@ -114,15 +125,17 @@ impl<E: Event> Lookout<E> {
             });
             start.push(Reading { value: guard.value, rate: 0.0 });
         }
+        self.before_reset.clear();
         self.measure_noise(scene, rows);
         let Scanner { scales, start, .. } = &self.scanner;
         for ((watch, scale), reading) in self.watches.iter_mut().zip(scales).zip(start) {
             if watch.sign == 0.0 && reading.value.abs() > scale.noise {
                 (watch.sign, watch.has_crossed) = (-reading.value.signum(), false);
+                watch.came_from = 0.0;
             }
+            watch.is_past = watch.sign * reading.value > scale.noise;
         }
-        (0..start.len())
-            .find(|&guard| self.watches[guard].sign * start[guard].value > scales[guard].noise)
+        self.watches.iter().position(|watch| watch.is_past)
     }
 
     /// Finds how much each guard moves when all that flows is shaken by its own rounding. This
@@ -188,7 +201,7 @@ impl<E: Event> Lookout<E> {
             // There is nothing to find, but a guard that has appeared must not go unnoticed.
             along.read(1.0, &mut []);
         }
-        along.choose_sides(scanner);
+        self.turned_back = along.choose_sides(scanner);
         let mut finding = scanner.scan(&mut along, step);
         if let Finding::Root { guard, bracket } = &mut finding {
             // Where a flat or steep guard is exactly zero, its slopes have no ratio.
@@ -206,7 +219,7 @@ impl<E: Event> Lookout<E> {
 }
 
 /// A number of size 0.5 to 1.5 and either sign that looks random.
-fn shake(pattern: usize, index: usize) -> f64 {
+pub(super) fn shake(pattern: usize, index: usize) -> f64 {
     let bits = ((index as u64 + 1) * (2 * pattern as u64 + 3)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     let size = 0.5 + f64::from((bits >> 40) as u16) / 65536.0;
     if (index >> pattern.saturating_sub(1)).is_multiple_of(2) { size } else { -size }
@@ -245,8 +258,10 @@ struct Along<'a, M, E> {
 }
 
 impl<M, E: Event> Along<'_, M, E> {
-    /// Puts each `crossing` guard that is at zero on the side that it leaves for.
-    fn choose_sides(&mut self, scanner: &mut Scanner) {
+    /// Puts each `crossing` guard that is at zero on the side that it leaves for. Returns one that
+    /// goes back to where it came from.
+    fn choose_sides(&mut self, scanner: &mut Scanner) -> Option<usize> {
+        let mut turned_back = None;
         for guard in 0..self.watches.len() {
             if self.watches[guard].sign != 0.0 {
                 continue;
@@ -262,9 +277,14 @@ impl<M, E: Event> Along<'_, M, E> {
                 let moves = [1e-4, 1e-2, 1.0].map(|fraction| self.value(fraction, guard) - value);
                 moves.into_iter().find(|moved| moved.abs() > noise)
             };
-            self.watches[guard].sign = heading.map_or(0.0, |heading| -heading.signum());
+            let watch = &mut self.watches[guard];
+            watch.sign = heading.map_or(0.0, |heading| -heading.signum());
+            if watch.sign * std::mem::take(&mut watch.came_from) > 0.0 {
+                turned_back = Some(guard);
+            }
             self.read(0.0, &mut scanner.start);
         }
+        turned_back
     }
 }
 

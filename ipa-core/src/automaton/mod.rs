@@ -64,6 +64,7 @@
 //! derivative, the result has a [`Warning`](crate::Warning).
 
 mod breakdown;
+mod chunk;
 mod context;
 mod control;
 mod curve;
@@ -75,7 +76,9 @@ mod engine;
 mod evaluator;
 mod fifth;
 mod frame;
+mod hull;
 mod instant;
+mod kinks;
 mod lookout;
 mod pace;
 mod parts;
@@ -92,6 +95,7 @@ mod time;
 mod timers;
 mod track;
 mod walker;
+mod watch;
 
 use std::fmt::Debug;
 

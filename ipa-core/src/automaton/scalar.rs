@@ -6,6 +6,8 @@ use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssi
 
 use sealed::Packed;
 
+use super::kinks;
+
 pub(super) mod sealed {
     /// How the engine moves derivatives into and out of a scalar.
     pub trait Packed: Sized {
@@ -145,18 +147,21 @@ pub trait Scalar:
 
     /// The absolute value. At zero it has the derivatives of `self`.
     fn abs(self) -> Self {
+        kinks::note(self);
         if self < 0.0 { -self } else { self }
     }
 
     /// The smaller of the two; `self` if they are equal, and NaN if either is.
     fn min(self, other: impl Into<Self>) -> Self {
         let other: Self = other.into();
+        kinks::note(self - other);
         if other < self || other.value().is_nan() { other } else { self }
     }
 
     /// The larger of the two; `self` if they are equal, and NaN if either is.
     fn max(self, other: impl Into<Self>) -> Self {
         let other: Self = other.into();
+        kinks::note(self - other);
         if other > self || other.value().is_nan() { other } else { self }
     }
 

@@ -5,6 +5,7 @@
 //! guard's values and slopes shows that it stays below zero or moves one way only.
 
 use super::control::larger;
+use super::hull::Hull;
 use super::lookout::ROUNDING;
 use super::root::{Bracket, Probe};
 
@@ -32,6 +33,8 @@ pub(super) struct Scale {
     pub(super) excursion: f64,
     /// How far from zero it was at the end of the last step scanned.
     pub(super) swing: f64,
+    /// Whether, since the last event, it has been farther from zero than its error.
+    pub(super) has_been_clear: bool,
 }
 
 impl Scale {
@@ -50,6 +53,8 @@ pub(super) struct Step {
     pub(super) doubt: f64,
     /// Whether it begins at an event.
     pub(super) is_first: bool,
+    /// Whether to ask for a shorter step where that may settle a doubt.
+    pub(super) may_retry: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -60,12 +65,19 @@ pub(super) enum Finding {
         guard: usize,
         bracket: Bracket,
     },
+    /// The guard passes zero in one leap.
+    Leap {
+        guard: usize,
+        bracket: Bracket,
+    },
     /// The guard varies too fast for a step this long.
     Unresolved {
         guard: usize,
     },
 }
 
+/// No steep guard moves by this share of its range between neighbouring times.
+const LEAP_SHARE: f64 = 1e-3;
 const MOST_SAMPLES: usize = 1000;
 const NARROWEST: f64 = 4.0 * f64::EPSILON;
 /// Down to pieces this narrow, a guard's shape is resolved even far from zero, to find spikes.
@@ -173,8 +185,10 @@ impl Scanner {
             return false;
         }
         let band = scale.noise + step.doubt * scale.reach;
-        let turns =
-            left.rate >= 0.0 && right.rate < 0.0 && (from > 0.0 || left.value < -scale.noise);
+        // A guard that only sets off from zero, as when a hold is released, does not graze it.
+        scale.has_been_clear |= left.value < -band;
+        let has_come_back = scale.has_been_clear || middle.value < -band && from > 0.0;
+        let turns = left.rate >= 0.0 && right.rate < 0.0 && has_come_back;
         if turns && hull.top > -band {
             if middle.value <= -band || hull.top - middle.value > band {
                 return hull.height <= scale.noise;
@@ -202,6 +216,10 @@ impl Scanner {
             }
             let mut bracket = self.locate(course, guard, from, Probe { at: to, value }, step.size);
             if self.only_seems_to_dip(course, guard, bracket.before.at, step) {
+                // A true dip shows in a shorter step, where one of the dense output shrinks with it.
+                if step.may_retry {
+                    return Some(Finding::Unresolved { guard });
+                }
                 bracket.before = Probe { at: 0.0, value: 0.0 };
             }
             if first.is_none_or(|(_, earliest)| bracket.before.at < earliest.before.at) {
@@ -212,6 +230,12 @@ impl Scanner {
         self.grazed = self.grazed.filter(|&(_, fraction)| fraction <= bracket.after.at);
         if self.barely_crosses(course, guard, bracket.before.at, to - from, step) {
             self.grazed = Some((guard, bracket.before.at));
+        }
+        let Scale { noise, reach, .. } = self.scales[guard];
+        let right = self.readings[rights + guard].value;
+        let gap = bracket.after.value - bracket.before.value;
+        if bracket.before.at > 0.0 && gap > LEAP_SHARE * larger(reach, right) + 100.0 * noise {
+            return Some(Finding::Leap { guard, bracket });
         }
         Some(Finding::Root { guard, bracket })
     }
@@ -245,7 +269,7 @@ impl Scanner {
     }
 
     /// Whether a guard that an event left at rest on zero has gone no farther below it, before this
-    /// `root`, than the dense output may err. Then it has been rising from the first.
+    /// `root`, than the dense output may err.
     fn only_seems_to_dip(
         &self,
         course: &mut impl Course,
@@ -278,43 +302,5 @@ impl Scanner {
         let slowing = (left.rate - right.rate) / (width * step.size);
         let peak = right.value + 0.5 * right.rate * (right.rate / slowing);
         root > 0.0 && slowing > 0.0 && peak < band && course.value(root + 0.1, guard) < band
-    }
-}
-
-/// Bounds on a guard over one piece, from the Bernstein coefficients of the quartic through its
-/// readings, widened by how badly the ends alone predict the middle.
-struct Hull {
-    top: f64,
-    height: f64,
-    margin: f64,
-    is_monotone: bool,
-}
-
-impl Hull {
-    /// `None` if a value is not finite.
-    fn new(left: Reading, middle: Reading, right: Reading, duration: f64) -> Option<Self> {
-        let rise =
-            |reading: Reading| if reading.rate.is_finite() { reading.rate * duration } else { 0.0 };
-        let (a, b, rise_a, rise_b) = (left.value, right.value, rise(left), rise(right));
-        let miss = middle.value - (0.5 * (a + b) + 0.125 * (rise_a - rise_b));
-        let slope_miss = rise(middle) - (1.5 * (b - a) - 0.25 * (rise_a + rise_b));
-        let margin = 4.0 * (miss.abs() + slope_miss.abs());
-        let centre = 0.5 * (a + b) + (rise_a - rise_b) / 6.0 + 8.0 / 3.0 * miss;
-        let (near_a, near_b) = (a + 0.25 * rise_a, b - 0.25 * rise_b);
-        let moves = |way: f64| {
-            way * rise_a >= 0.0
-                && way * rise_b >= 0.0
-                && way * (centre - near_a) >= margin
-                && way * (near_b - centre) >= margin
-        };
-        let points = [a, near_a, near_b, b];
-        let highest = points.into_iter().fold(centre, larger);
-        let lowest = -points.into_iter().fold(-centre, |most, point| larger(most, -point));
-        margin.is_finite().then(|| Self {
-            top: larger(highest, centre + margin),
-            height: highest - lowest,
-            margin,
-            is_monotone: moves(1.0) || moves(-1.0),
-        })
     }
 }

@@ -2,11 +2,12 @@
 
 use super::Breakdown;
 use super::breakdown::name;
+use super::control::first_not_finite;
 use super::dynamics::{Event, Mode};
+use super::kinks;
 use super::lookout::ROUNDING;
 use super::root::Bracket;
 use super::scan::{Finding, Step};
-use super::stages::Stride;
 use super::stepper::Stepper;
 use super::time::Time;
 use super::walker::{Walker, scene};
@@ -77,7 +78,11 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
             let size = stride.size;
             let is_last_try = size <= self.pace.least() || rejections == MOST_REJECTIONS;
 
-            let ratio = self.attempt(stride, horizon, tally)?;
+            self.stepper.stride = stride;
+            let time = self.time.rounded();
+            let has_kinks =
+                kinks::are_met_in(|| self.evaluator.attempt(&self.mode, time, &mut self.stepper));
+            let ratio = self.judge_attempt(horizon, tally)?;
             if !(ratio <= 1.0 || is_last_try && ratio <= KINK_ALLOWANCE) {
                 if is_last_try {
                     return self.stall(size, room, tally);
@@ -86,9 +91,20 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
                 rejections += 1;
                 continue;
             }
-            let (fraction, root) = match self.scan(size, ratio, tally)? {
+            self.evaluator.curves(stride, &mut self.lookout.curves);
+            if has_kinks && !is_last_try && self.may_hide_a_hump() {
+                self.pace.shorten(stride, 0.4);
+                rejections += 1;
+                continue;
+            }
+            let (fraction, root) = match self.scan(ratio, rejections < 4 && !is_last_try, tally)? {
                 Finding::Clear => (1.0, None),
-                Finding::Root { guard, bracket } => {
+                Finding::Leap { guard, bracket } if self.width > 1 => {
+                    self.time = self.time.plus(bracket.before.at * size);
+                    let event = name(&self.lookout.watches[guard].event);
+                    return Err(self.fail(Breakdown::NoSlope { event }));
+                }
+                Finding::Root { guard, bracket } | Finding::Leap { guard, bracket } => {
                     (self.check_defined(guard, bracket)?, Some(guard))
                 }
                 Finding::Unresolved { guard } if is_last_try => {
@@ -120,10 +136,9 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
         }
     }
 
-    /// Tries a step, and returns the ratio of its error to the tolerance.
-    fn attempt(&mut self, stride: Stride, horizon: Time, tally: &Tally) -> Result<f64> {
-        self.stepper.stride = stride;
-        self.evaluator.attempt(&self.mode, self.time.rounded(), &mut self.stepper);
+    /// Counts the last attempt, and returns the ratio of its error to the tolerance.
+    fn judge_attempt(&mut self, horizon: Time, tally: &Tally) -> Result<f64> {
+        let stride = self.stepper.stride;
         let ratio = self.control.error_ratio(&self.stepper);
         self.pace.attempts += 1;
         if ratio.is_nan() {
@@ -150,18 +165,22 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
         Ok(())
     }
 
-    fn scan(&mut self, size: f64, ratio: f64, tally: &mut Tally) -> Result<Finding> {
+    fn scan(&mut self, ratio: f64, may_retry: bool, tally: &mut Tally) -> Result<Finding> {
+        let size = self.stepper.stride.size;
         let tolerance = self.engine.accuracy.relative;
         let doubt =
             (4.0 * (self.trust.error + ratio * tolerance)).min(100.0 * tolerance) + 4.0 * ROUNDING;
         let is_first = self.pace.elapsed == 0.0;
-        self.evaluator.curves(self.stepper.stride, &mut self.lookout.curves);
-        let finding = self.lookout.scan(scene!(self), Step { size, tolerance, doubt, is_first });
+        let finding =
+            self.lookout.scan(scene!(self), Step { size, tolerance, doubt, is_first, may_retry });
         if self.lookout.is_unsteady {
             return Err(self.fail(Breakdown::UnsteadyGuards { mode: name(&self.mode) }));
         }
         if let Some((guard, fraction)) = self.lookout.scanner.grazed {
             self.warn_of_grazing(guard, fraction * size, tally);
+        }
+        if let Some(guard) = self.lookout.turned_back.take() {
+            self.doubt_turning_back(guard, tally);
         }
         Ok(finding)
     }
@@ -227,7 +246,7 @@ impl<M: Mode, E: Event> Walker<'_, M, E> {
     /// Brings the rates and the guards' readings up to date.
     pub(super) fn refresh(&mut self) -> Result<()> {
         self.update_rates();
-        if let Some(entry) = self.stepper.rates.iter().position(|rate| !rate.is_finite()) {
+        if let Some(entry) = first_not_finite(&self.stepper.rates) {
             return Err(self.not_finite(entry, true));
         }
         self.lookout.read(scene!(self), &self.stepper);

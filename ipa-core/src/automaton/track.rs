@@ -93,8 +93,9 @@ impl<S: Scalar> Track<S> {
     #[inline]
     pub(super) fn at(&self, place: &Place) -> S {
         let mut excess = self.mean_excess * place.mean;
-        for stage in place.stages.clone() {
-            excess += self.excess(stage) * place.weights[stage];
+        let Place { stages, weights, .. } = place;
+        for (&rate, &weight) in self.stages[stages.clone()].iter().zip(&weights[stages.clone()]) {
+            excess += (rate - self.rate) * weight;
         }
         self.start + (self.rate + excess) * place.offset
     }

@@ -6,6 +6,7 @@ use super::doubts::LateJumps;
 use super::dynamics::{Dynamics, Event, Mode};
 use super::evaluator::{Call, Evaluate, Point};
 use super::instant::Streak;
+use super::kinks::Kinks;
 use super::lookout::Lookout;
 use super::pace::Pace;
 use super::parts::Measure;
@@ -40,7 +41,9 @@ pub(super) struct Walker<'a, M, E> {
     pub(super) evaluator: Box<dyn Evaluate<M, E> + 'a>,
     pub(super) sources: Sources,
     pub(super) timers: Timers<E>,
-    pub(super) lookout: Lookout<E>,
+    /// Boxed, since a path starts much sooner if no allocation exceeds a kilobyte.
+    pub(super) lookout: Box<Lookout<E>>,
+    pub(super) kinks: Box<Kinks>,
     pub(super) control: Control,
     pub(super) pace: Pace,
     pub(super) trust: Trust,
@@ -97,7 +100,8 @@ impl<'a, M: Mode, E: Event> Walker<'a, M, E> {
             evaluator,
             sources,
             timers,
-            lookout: Lookout::new(inventory, width),
+            lookout: Box::new(Lookout::new(inventory, width)),
+            kinks: Box::default(),
             control: Control::new(engine.accuracy, inventory.states.len(), rows, width),
             pace: Pace::new(engine.accuracy.relative),
             trust: Trust::default(),

@@ -3,6 +3,7 @@
 #[macro_use]
 mod sketch;
 
+mod doubts;
 mod failures;
 mod features;
 mod guards;
