@@ -84,6 +84,7 @@ macro_rules! arithmetic {
         $op:ident $method:ident $assign_op:ident $assign:ident($a:ident, $b:ident)
         dual $with_dual:block plain $with_plain:block
     )*) => {$(
+        #[allow(clippy::suspicious_arithmetic_impl, reason = "the product and quotient rules")]
         impl<const N: usize> $op for Dual<N> {
             type Output = Self;
             #[inline(always)]

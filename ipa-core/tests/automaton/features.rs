@@ -119,6 +119,27 @@ fn error_control_covers_a_derivative_that_the_value_does_not_show() {
 }
 
 #[test]
+fn values_event_times_and_their_slopes_are_as_close_as_the_tolerance_asks() {
+    let model = sketch! { [x; p, level;]
+        start(_, next) { next[x] = S::from(0.1); "" }
+        flow(_, now, rate) { rate[x] = now[p] * now[x] * (-now[x] + 1.0); }
+        guards(_, now, watch) { watch.crossing("pass", now[x] - now[level]); }
+        jump(mode, _, _, _) { mode }
+    };
+    for tolerance in [1e-4, 1e-6, 1e-8, 1e-10, 1e-12] {
+        let model = model.clone().tolerance(tolerance).unwrap();
+        for (p, level) in (1..20).map(|k| (0.8 + 0.02 * f64::from(k), 0.2 + 0.03 * f64::from(k))) {
+            let path = run_clean(&model, &[p, level], 4.0);
+            let time = (9.0 * level / (1.0 - level)).ln() / p;
+            let shifts = [time, -time / p, 1.0 / (p * level * (1.0 - level))];
+            assert_tracked(&path.events()[0].time, &shifts, 10.0 * tolerance);
+            let x = 1.0 / (1.0 + 9.0 * (-4.0 * p).exp());
+            assert_metric(&path, "x", &[x, 4.0 * x * (1.0 - x)], 10.0 * tolerance);
+        }
+    }
+}
+
+#[test]
 fn states_may_leave_zero_like_high_powers_and_flows_may_have_kinks() {
     let model = sketch! { [x, y; p; area]
         start(_, _) { "" }
