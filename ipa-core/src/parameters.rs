@@ -1,4 +1,4 @@
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use crate::model::{Domain, Signature};
@@ -116,7 +116,7 @@ impl Parameters {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let mut seen = HashSet::new();
+        let mut seen = BTreeSet::new();
         for entry in &self.entries {
             if !seen.insert(&entry.name) {
                 return Err(Error::input(
@@ -156,6 +156,10 @@ impl Entry {
     }
 
     fn check(&self) -> Result<()> {
+        let is_unbounded = self.min == f64::NEG_INFINITY && self.max == f64::INFINITY;
+        if is_unbounded && self.value.is_finite() {
+            return Ok(());
+        }
         let key = self.key();
         Domain::Finite.check(&key, self.value)?;
         if self.min != f64::NEG_INFINITY {

@@ -22,14 +22,9 @@ pub struct Summary {
 
 impl Summary {
     pub(crate) fn new(record: Record) -> Self {
-        let index =
-            |list: &[NamedValue]| list.iter().map(|item| item.name.clone()).zip(0..).collect();
-        let mut metrics: HashMap<_, _> = index(&record.setup.metrics);
-        if record.setup.has_cost {
-            metrics.insert(COST.into(), record.setup.metrics.len());
-        }
+        let (metrics, parameters) = (index(&record.setup.metrics), index(&record.setup.parameters));
         let quantile = student_quantile(record.degrees_of_freedom, 0.975);
-        Self { metrics, parameters: index(&record.setup.parameters), quantile, record }
+        Self { metrics, parameters, quantile, record }
     }
 
     /// The estimate of a metric, or of `"cost"`.
@@ -41,16 +36,16 @@ impl Summary {
     pub fn slope(&self, metric: &str, parameter: &str) -> Result<Estimate> {
         let unknown =
             || Error::input("parameters", Fault::UnknownParameter { name: parameter.into() });
-        let block = *self.parameters.get(parameter).ok_or_else(unknown)?;
+        let block =
+            find(&self.record.setup.parameters, &self.parameters, parameter).ok_or_else(unknown)?;
         let column = self.record.setup.layout().slope(self.metric_index(metric)?, block);
         Ok(self.column(column.ok_or_else(|| Error::input(metric, Fault::NoGradient))?))
     }
 
     /// Whether the metric has slopes. A large model may give those of the cost alone.
     pub fn has_gradient(&self, metric: &str) -> bool {
-        self.metrics
-            .get(metric)
-            .is_some_and(|index| self.record.setup.layout().sloped().contains(index))
+        self.find_metric(metric)
+            .is_some_and(|index| self.record.setup.layout().sloped().contains(&index))
     }
 
     /// The model's name.
@@ -149,8 +144,14 @@ impl Summary {
         self
     }
 
+    fn find_metric(&self, metric: &str) -> Option<usize> {
+        let setup = &self.record.setup;
+        let cost = (setup.has_cost && metric == COST).then_some(setup.metrics.len());
+        cost.or_else(|| find(&setup.metrics, &self.metrics, metric))
+    }
+
     fn metric_index(&self, metric: &str) -> Result<usize> {
-        self.metrics.get(metric).copied().ok_or_else(|| {
+        self.find_metric(metric).ok_or_else(|| {
             let known = self.metrics().map(Into::into).collect();
             Error::input("metrics", Fault::UnknownMetric { name: metric.into(), known })
         })
@@ -192,5 +193,19 @@ impl<'de> Deserialize<'de> for Summary {
         let record = Record::deserialize(deserializer)?;
         record.check().map_err(serde::de::Error::custom)?;
         Ok(Self::new(record))
+    }
+}
+
+/// Empty for a short list, which is quicker to search than to index.
+fn index(list: &[NamedValue]) -> HashMap<String, usize> {
+    let long = if list.len() > 16 { list } else { &[] };
+    long.iter().map(|item| item.name.clone()).zip(0..).collect()
+}
+
+fn find(list: &[NamedValue], index: &HashMap<String, usize>, name: &str) -> Option<usize> {
+    if index.is_empty() {
+        list.iter().position(|item| item.name == name)
+    } else {
+        index.get(name).copied()
     }
 }
