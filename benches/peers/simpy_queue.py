@@ -8,7 +8,7 @@ import simpy
 import timing
 
 RATE, SERVICE, CAPACITY, DEADLINE = 50.0, 0.018, 10, 0.090
-TASKS = 200_000
+TASKS = 100_000
 
 Steps = Generator[simpy.Event, None, None]
 

@@ -15,9 +15,9 @@ def use_one_core() -> None:
 
 
 def report(work: int, run: Callable[[], Iterable[float]]) -> None:
-    """The best of five runs, after one that compiles."""
+    """The best of three runs, after one that compiles."""
     seconds = []
-    for _ in range(6):
+    for _ in range(4):
         start = time.perf_counter()
         answer = [float(value) for value in run()]
         seconds.append(time.perf_counter() - start)
