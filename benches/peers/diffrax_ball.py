@@ -11,7 +11,7 @@ import optimistix  # noqa: E402
 
 GRAVITY, HEIGHT, HORIZON, TOLERANCE = 9.81, 10.0, 10.0, 1e-8
 RESTITUTION_AND_DRAG = [0.9, 0.1]
-BATCH, CALLS = 256, 30
+BATCH, CALLS = 256, 3
 FLIGHTS = 6  # A scan needs the count in advance.
 
 Carry = tuple[jax.Array, jax.Array]
@@ -55,5 +55,6 @@ if __name__ == "__main__":
     batch = jnp.tile(jnp.array(RESTITUTION_AND_DRAG), (BATCH, 1))
     timing.report(
         BATCH * CALLS,
-        lambda: [compiled(batch).block_until_ready() for _ in range(CALLS)][-1][0].tolist(),
+        runs=40,
+        run=lambda: [compiled(batch).block_until_ready() for _ in range(CALLS)][-1][0].tolist(),
     )

@@ -7,7 +7,7 @@
 
 #define INLINE static inline __attribute__((always_inline))
 static const double UP = 1.75, DOWN = 1.25, MEAN_ON = 1, MEAN_OFF = 2, THETA = 4;
-static const long CYCLES = 50000000;
+static const long CYCLES = 5000000;
 typedef struct { uint64_t a, b, c, d; } Rng;
 typedef struct { double level, loss, dlevel, dloss, hits; } Result;
 
@@ -77,7 +77,7 @@ int main(void) {
     build_ziggurat();
     double best = INFINITY;
     volatile Result r;
-    for (int run = 0; run < 5; run++) {
+    for (int run = 0; run < 40; run++) {
         double start = now();
         r = simulate();
         best = fmin(best, now() - start);

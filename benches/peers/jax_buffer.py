@@ -36,4 +36,4 @@ def values_and_slopes(theta: float, key: jax.Array) -> jax.Array:
 
 if __name__ == "__main__":
     compiled, seed = jax.jit(values_and_slopes), jax.random.key(1)
-    timing.report(2 * PATHS * CYCLES, lambda: compiled(THETA, seed).tolist())
+    timing.report(2 * PATHS * CYCLES, runs=5, run=lambda: compiled(THETA, seed).tolist())

@@ -42,4 +42,4 @@ def loss_and_late() -> list[float]:
 
 if __name__ == "__main__":
     timing.use_one_core()
-    timing.report(TASKS, loss_and_late)
+    timing.report(TASKS, runs=3, run=loss_and_late)

@@ -14,10 +14,10 @@ def use_one_core() -> None:
     os.environ["JAX_ENABLE_X64"] = "1"
 
 
-def report(work: int, run: Callable[[], Iterable[float]]) -> None:
-    """The best of three runs, after one that compiles."""
+def report(work: int, runs: int, run: Callable[[], Iterable[float]]) -> None:
+    """The best of some runs, after one that compiles."""
     seconds = []
-    for _ in range(4):
+    for _ in range(1 + runs):
         start = time.perf_counter()
         answer = [float(value) for value in run()]
         seconds.append(time.perf_counter() - start)

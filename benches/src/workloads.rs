@@ -85,7 +85,7 @@ pub fn buffer(free: Free) -> Result<Workload> {
     let mut numbers = Numbers::new(free);
     let queue = Queue::builder().inflow(numbers.on_off()).service(numbers.get("service", 1.25));
     let queue = queue.capacity(numbers.get("capacity", 4.0)).build()?;
-    Ok(numbers.finish(queue, 20_000.0, 1000, &[("workload", 1.0), ("loss", 20.0)]))
+    Ok(numbers.finish(queue, 20_000.0, 400, &[("workload", 1.0), ("loss", 20.0)]))
 }
 
 /// The same buffer with a deadline.
@@ -94,7 +94,7 @@ pub fn fluid_deadline(free: Free) -> Result<Workload> {
     let queue =
         FluidQueue::builder().inflow(numbers.on_off()).service(numbers.get("service", 1.25));
     let queue = queue.capacity(numbers.get("capacity", 4.0)).deadline(2.0).build()?;
-    Ok(numbers.finish(queue, 20_000.0, 300, &[("loss", 1.0), ("late", 1.0)]))
+    Ok(numbers.finish(queue, 20_000.0, 60, &[("loss", 1.0), ("late", 1.0)]))
 }
 
 /// Scenario 1 of Cassandras, Wardi, Panayiotou and Yao, an M/D/1/K queue, with `capacity`.
@@ -102,7 +102,7 @@ pub fn tasks(free: Free) -> Result<Workload> {
     let mut numbers = Numbers::new(free);
     let queue = TaskQueue::builder().arrival_rate(TASK_RATE).service_time(0.018).deadline(0.09);
     let queue = queue.capacity(numbers.get("capacity", 10.0)).build()?;
-    Ok(numbers.finish(queue, 3600.0, 100, &[("loss", 1.0), ("late", 1.0)]))
+    Ok(numbers.finish(queue, 3600.0, 32, &[("loss", 1.0), ("late", 1.0)]))
 }
 
 /// Arrivals in a unit of time in [`tasks`].
@@ -114,7 +114,7 @@ pub fn delay(growth: f64, input: Process, free: Free) -> Result<Workload> {
     let plant = SwitchedDelay::builder().growth(growth).input(input).retreat(3.0).target(4.0);
     let plant = plant.threshold(numbers.get("threshold", 2.0)).safety(3.0);
     let plant = plant.delay(Distribution::exponential(1.0)).build()?;
-    Ok(numbers.finish(plant, 1500.0, 2000, &[("distance", 1.0), ("unsafe", 4.0)]))
+    Ok(numbers.finish(plant, 1500.0, 400, &[("distance", 1.0), ("unsafe", 4.0)]))
 }
 
 /// Unlike machines in a row, with `speed 0`, `size 1`, `speed 1` and so on. A path has about a
@@ -154,7 +154,7 @@ pub fn switching(states: usize, method: Method, free: Free) -> Result<Workload> 
         .push_high(numbers.get("push_high", 14.9))
         .estimator(method)
         .build()?;
-    Ok(numbers.finish(system, 1000.0, 10_000, &[("state_energy", 1.0), ("control_energy", 1.0)]))
+    Ok(numbers.finish(system, 1000.0, 2000, &[("state_energy", 1.0), ("control_energy", 1.0)]))
 }
 
 /// The bouncing ball on the general engine, with `e` and `k`.

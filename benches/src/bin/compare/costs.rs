@@ -1,5 +1,7 @@
 //! What a gradient costs, and what a second thread gains.
 
+use std::time::{Duration, Instant};
+
 use anyhow::Result;
 use benches::workloads::{self, Workload};
 use event_switching::Method;
@@ -7,7 +9,8 @@ use ipa_core::{Gradient, Study};
 
 use crate::{print_header, timed};
 
-const ROUNDS: usize = 15;
+/// Many short runs, of which some meet no other load.
+const TIME_FOR_A_ROW: Duration = Duration::from_secs(10);
 
 pub(crate) fn print() -> Result<()> {
     let only = |parameter: &'static str| move |name: &str| name == parameter;
@@ -51,7 +54,8 @@ fn print_threads(cases: &[(&str, &Workload)]) -> Result<()> {
 /// Each study's least time for an event, in nanoseconds. They take turns, so both meet the same load.
 fn in_turn(studies: [Study<'_>; 2]) -> Result<[f64; 2]> {
     let mut best = [f64::INFINITY; 2];
-    for _ in 0..ROUNDS {
+    let start = Instant::now();
+    while start.elapsed() < TIME_FOR_A_ROW {
         for (study, best) in studies.iter().zip(&mut best) {
             let run = timed(|| study.estimate())?;
             *best = best.min(1e9 * run.seconds / run.result.events() as f64);

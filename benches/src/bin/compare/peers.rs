@@ -130,7 +130,7 @@ fn answer(summary: &Summary, metrics: &[&str], parameters: &[&str]) -> Result<Ve
 
 fn buffer() -> Result<Run> {
     let work = workloads::buffer(&|name| name == "capacity")?;
-    let Timed { result, seconds } = best_of(10, || work.study().estimate())?;
+    let Timed { result, seconds } = best_of(40, || work.study().estimate())?;
     Ok(Run {
         work: result.events() as f64,
         seconds,
@@ -140,17 +140,17 @@ fn buffer() -> Result<Run> {
 
 fn tasks() -> Result<Run> {
     let work = workloads::tasks(&|_| true)?;
-    let Timed { result, seconds } = best_of(5, || work.study().estimate())?;
+    let Timed { result, seconds } = best_of(20, || work.study().estimate())?;
     let arrivals = TASK_RATE * work.horizon * result.replications() as f64;
     Ok(Run { work: arrivals, seconds, answer: answer(&result, &["loss", "late"], &[])? })
 }
 
 fn ball() -> Result<Run> {
-    const PATHS: u32 = 5000;
+    const PATHS: u32 = 2000;
     let work = workloads::ball()?;
     let study = work.study();
     let drop_ball = || study.path()?.advance(work.horizon);
     let Timed { result, seconds } =
-        best_of(5, || (1..PATHS).try_fold(drop_ball()?, |_, _| drop_ball()))?;
+        best_of(40, || (1..PATHS).try_fold(drop_ball()?, |_, _| drop_ball()))?;
     Ok(Run { work: PATHS.into(), seconds, answer: answer(&result, &["area"], &["e", "k"])? })
 }
