@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use benches::workloads::{self, Workload};
+use benches::workloads;
 use event_switching::Method;
 use ipa_core::{Gradient, Study};
 
@@ -34,17 +34,19 @@ pub(crate) fn print() -> Result<()> {
         let [without, with] = in_turn([work.study().gradient(Gradient::None), work.study()])?;
         println!("| {title} | {without:.1} | {with:.1} | {:.2} |", with / without);
     }
-    println!();
-    print_threads(&[
-        ("`sfm-queue`", &cases[0].1),
-        ("`deadline-tasks`", &cases[5].1),
-        ("`switched-delay`", &cases[3].1),
-    ])
+    Ok(())
 }
 
-fn print_threads(cases: &[(&str, &Workload)]) -> Result<()> {
+pub(crate) fn print_threads() -> Result<()> {
+    let cases = [
+        ("`sfm-queue`", workloads::buffer(&|name| name == "capacity")?),
+        ("`deadline-tasks`", workloads::tasks(&|_| true)?),
+        ("`switched-delay`", workloads::delay(-0.2, 1.0.into(), &|_| true)?),
+    ];
     print_header(&["Model", "Speed on two threads over one"]);
     for (title, work) in cases {
+        // Long enough that starting the threads does not count.
+        let work = work.lasting(4.0);
         let [one, two] = in_turn([work.study(), work.study().threads(2)])?;
         println!("| {title} | {:.2} × |", one / two);
     }

@@ -26,8 +26,10 @@ struct Options {
 enum Table {
     /// Beside C, JAX, SimPy and diffrax. Needs `cc` and `python3`, and installs the rest.
     Peers,
-    /// What a gradient costs, and what a second thread gains.
+    /// What a gradient costs.
     Costs,
+    /// What a second thread gains.
+    Threads,
     /// The time to reach an optimum, against differences and a grid.
     Optimum,
     /// Time and memory at ten times the usual horizon.
@@ -44,6 +46,7 @@ fn main() -> Result<()> {
         match table {
             Table::Peers => peers::print()?,
             Table::Costs => costs::print()?,
+            Table::Threads => costs::print_threads()?,
             Table::Optimum => optimum::print()?,
             Table::Scaling => scaling::print()?,
         }

@@ -8,7 +8,7 @@ use event_switching::Method;
 use serde::{Deserialize, Serialize};
 
 use crate::peers::output;
-use crate::{best_of, print_header};
+use crate::{best_of, print_header, timed};
 
 struct Case {
     title: &'static str,
@@ -74,7 +74,9 @@ pub(crate) fn print() -> Result<()> {
 
 pub(crate) fn run_case(case: usize, factor: usize) -> Result<()> {
     let work = (CASES.get(case).context("no such case")?.build)()?.lasting(factor as f64);
-    let run = best_of(2, || work.study().estimate())?;
+    let run = timed(|| work.study().estimate())?;
+    // A short run is easily disturbed, and cheap to repeat.
+    let run = if run.seconds < 2.0 { best_of(5, || work.study().estimate())? } else { run };
     let usage = Usage {
         events: run.result.events() as f64,
         seconds: run.seconds,
