@@ -9,7 +9,7 @@ use ipa_core::{Gradient, Parameters, Study};
 
 use crate::{print_header, timed};
 
-/// A method gives up once a run that misses has taken this long, in seconds.
+/// A run that takes this long, in seconds, decides alone, and is its method's last.
 const PATIENCE: f64 = 15.0;
 /// The minimiser of the buffer's exact stationary cost.
 const BEST_CAPACITY: f64 = 7.7523;
@@ -46,11 +46,11 @@ fn print_line(machines: u32) -> Result<()> {
         &line,
         (0..buffers).map(|buffer| if buffer == 0 { total - buffers + 1 } else { 1 }),
     );
-    let judge = line.study().horizon(20_000.0).warm_up(1000.0).replications(60).seed(0).threads(2);
+    let judge = line.study().horizon(20_000.0).warm_up(1000.0).replications(30).seed(0).threads(2);
     let cost = |at: &Parameters| -> Result<f64> {
         Ok(judge.clone().parameters(at).gradient(Gradient::None).estimate()?.value("cost")?.mean())
     };
-    let best = cost(judge.clone().parameters(&start).replications(20).optimize()?.parameters())?;
+    let best = cost(judge.clone().parameters(&start).replications(6).optimize()?.parameters())?;
     let enough = best + 0.01 * (cost(&start)? - best);
     let race = Race {
         study: line.study().parameters(&start).horizon(3000.0).warm_up(1000.0),
@@ -105,13 +105,15 @@ impl Race<'_> {
             for seed in 1..=3 {
                 let run =
                     timed(|| search(self.study.clone().replications(replications).seed(seed)))?;
-                hits += u32::from((self.is_close)(&run.result)?);
+                let is_close = (self.is_close)(&run.result)?;
+                if run.seconds > PATIENCE {
+                    let over = if is_close { "" } else { "over " };
+                    return Ok(Some(format!("{over}{:.0}", run.seconds)));
+                }
+                hits += u32::from(is_close);
                 seconds += run.seconds / 3.0;
             }
-            Ok(match hits {
-                2.. => Some(format!("{seconds:.3}")),
-                _ => (seconds > PATIENCE).then(|| format!("over {seconds:.0}")),
-            })
+            Ok((hits >= 2).then(|| format!("{seconds:.3}")))
         };
         (0..30)
             .find_map(|doublings| attempt(1 << doublings).transpose())
