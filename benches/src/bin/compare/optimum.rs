@@ -11,6 +11,7 @@ use crate::{print_header, timed};
 
 /// A run that takes this long, in seconds, decides alone, and is its method's last.
 const PATIENCE: f64 = 15.0;
+const MOST_STEPS: f64 = 100.0;
 /// The minimiser of the buffer's exact stationary cost.
 const BEST_CAPACITY: f64 = 7.7523;
 const SLOTS_PER_MACHINE: u32 = 4;
@@ -84,8 +85,16 @@ fn shares(total: u32, buffers: u32) -> Vec<Vec<u32>> {
 
 impl Race<'_> {
     fn print(&self, title: &str) -> Result<()> {
-        let descend = |gradient| {
-            self.time(&|study| Ok(study.gradient(gradient).optimize()?.parameters().clone()))
+        let descend = |gradient| -> Result<String> {
+            let path = timed(|| self.study.clone().gradient(gradient).replications(1).estimate())?;
+            // Where steps are dear, a descent that does not settle is cut off a little past patience.
+            let steps = (1.5 * PATIENCE / path.seconds).clamp(1.0, MOST_STEPS);
+            self.time(&|study| {
+                let study = study.gradient(gradient);
+                let study =
+                    if steps < MOST_STEPS { study.max_iterations(steps as _) } else { study };
+                Ok(study.optimize()?.parameters().clone())
+            })
         };
         let grid = match &self.grid {
             Some(grid) => self.time(&|study| cheapest(&study.gradient(Gradient::None), grid))?,
