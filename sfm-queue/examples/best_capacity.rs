@@ -5,16 +5,12 @@
 mod on_off;
 
 use on_off::EXAMPLE;
-use sfm_queue::{Parameters, Queue, Result, Study};
+use sfm_queue::{Parameters, Result, Study};
 
 const PRICE_OF_LOSS: f64 = 20.0;
 
 fn main() -> Result<()> {
-    let queue = Queue::builder()
-        .inflow(EXAMPLE.source())
-        .service(EXAMPLE.service)
-        .capacity("theta")
-        .build()?;
+    let queue = EXAMPLE.queue()?;
     for start in [0.5, 25.0] {
         let optimum = Study::new(&queue, &Parameters::new().bounded("theta", start, 0.1..=30.0))
             .horizon(20_000.0)

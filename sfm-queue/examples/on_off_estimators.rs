@@ -5,14 +5,10 @@
 mod on_off;
 
 use on_off::{EXAMPLE, OnOff};
-use sfm_queue::{Parameters, Queue, Result, Study};
+use sfm_queue::{Parameters, Result, Study};
 
 fn main() -> Result<()> {
-    let queue = Queue::builder()
-        .inflow(EXAMPLE.source())
-        .service(EXAMPLE.service)
-        .capacity("theta")
-        .build()?;
+    let queue = EXAMPLE.queue()?;
     let study = Study::new(&queue, &Parameters::new().with("theta", 1.0))
         .horizon(20_000.0)
         .replications(200);

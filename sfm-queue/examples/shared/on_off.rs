@@ -1,7 +1,7 @@
 //! The stationary law of a buffer with a Markov on/off source, in closed form (Anick, Mitra and
 //! Sondhi).
 
-use sfm_queue::{Distribution, Phase, Process};
+use sfm_queue::{Distribution, Phase, Process, Queue, Result};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct OnOff {
@@ -19,6 +19,11 @@ impl OnOff {
     pub(crate) fn source(self) -> Process {
         let phase = |level: f64, mean: f64| Phase::new(level, Distribution::exponential(mean));
         Process::cycle([phase(self.peak, self.mean_on), phase(0.0, self.mean_off)])
+    }
+
+    /// This system, with the parameter `theta` for its capacity.
+    pub(crate) fn queue(self) -> Result<Queue> {
+        Queue::builder().inflow(self.source()).service(self.service).capacity("theta").build()
     }
 
     /// The long-run value of `workload`, `loss` or `throughput`.

@@ -68,7 +68,7 @@ fn values_and_every_slope_match_the_on_off_solution() {
 
 #[test]
 fn intervals_cover_about_95_percent_from_replications_and_from_batches() {
-    let queue = queue(EXAMPLE.source());
+    let queue = EXAMPLE.queue().unwrap();
     let study = Study::new(&queue, &theta(4.0)).warm_up(100.0);
     let slope = EXAMPLE.slope("loss", |system| &mut system.capacity);
     for study in [
@@ -90,7 +90,7 @@ fn intervals_cover_about_95_percent_from_replications_and_from_batches() {
 
 #[test]
 fn one_thread_and_four_give_the_same_bits() {
-    let queue = queue(EXAMPLE.source());
+    let queue = EXAMPLE.queue().unwrap();
     let study = Study::new(&queue, &theta(4.0))
         .horizon(100.0)
         .replications(2345)
@@ -103,7 +103,7 @@ fn one_thread_and_four_give_the_same_bits() {
 
 #[test]
 fn the_optimum_is_found_from_both_sides_offline_and_online() {
-    let queue = queue(EXAMPLE.source());
+    let queue = EXAMPLE.queue().unwrap();
     let best = EXAMPLE.best_capacity(20.0);
     for start in [0.5, 25.0] {
         let study = Study::new(&queue, &theta(start))
@@ -122,7 +122,7 @@ fn the_optimum_is_found_from_both_sides_offline_and_online() {
 
 #[test]
 fn the_check_agrees() {
-    let queue = queue(EXAMPLE.source());
+    let queue = EXAMPLE.queue().unwrap();
     assert_eq!(
         Study::new(&queue, &theta(4.0)).horizon(2000.0).check().unwrap().verdict(),
         Verdict::Agrees
